@@ -1,10 +1,21 @@
+import { TEXT } from '../types/data-type.ts'
 import type { Value } from '../types/value.ts'
 import { constant } from './build.ts'
 import type { Expression, ParameterReference } from './expression.ts'
 import type { Plan } from './plan.ts'
+import { containsExpression } from './properties.ts'
 import { simplifyExpression } from './simplify/expression.ts'
 import { simplifyNode } from './simplify/node.ts'
-import { contains, expressionsOf, inputsOf, mapExpressions, mapInputs, mapOperands, traitsOf } from './walk.ts'
+import {
+  contains,
+  expressionsOf,
+  inputsOf,
+  mapExpressions,
+  mapInputs,
+  mapOperands,
+  sameExpression,
+  traitsOf,
+} from './walk.ts'
 
 export interface Execution {
   /** The bound value, in the reference's type. It throws for one that is not of that type. */
@@ -22,15 +33,30 @@ const openParts = new WeakMap<Plan, ReadonlySet<Plan | Expression>>()
 export function specialize(plan: Plan, execution: Execution): Plan {
   const open = openParts.get(plan) ?? findOpenParts(plan)
   const folding = { evaluate: (expression: Expression) => execution.evaluate(expression), hasEnvironment: true }
-  const bind = (expression: Expression): Expression =>
-    expression.kind === 'parameter'
-      ? constant(execution.parameter(expression), expression.type)
-      : mapOperands(expression, bind)
+  const misfits = new Map<Expression, unknown>()
+  const bind = (expression: Expression): Expression => {
+    if (expression.kind !== 'parameter') return mapOperands(expression, bind)
+    try {
+      return constant(execution.parameter(expression), expression.type)
+    } catch (error) {
+      misfits.set(expression, error)
+      return expression
+    }
+  }
   const close = (expression: Expression) =>
     open.has(expression) ? simplifyExpression(bind(expression), folding) : expression
   const visit = (node: Plan): Plan =>
     open.has(node) ? simplifyNode(mapExpressions(mapInputs(node, visit), close)) : node
-  return visit(plan)
+  const closed = visit(plan)
+  for (const [misfit, error] of misfits) if (!isExcused(misfit, plan, closed)) throw error
+  return closed
+}
+
+/** In `$1 = 'all' or id = $1::int` the value is text, and need not be a number where the cast has been simplified away. */
+function isExcused(misfit: Expression, plan: Plan, closed: Plan): boolean {
+  const holds = (root: Plan, expression: Expression) =>
+    containsExpression(root, (whole) => contains(whole, (part) => sameExpression(part, expression)))
+  return holds(plan, { ...misfit, type: TEXT }) && !holds(closed, misfit)
 }
 
 function findOpenParts(plan: Plan): ReadonlySet<Plan | Expression> {

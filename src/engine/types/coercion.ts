@@ -47,9 +47,11 @@ function commonShape(left: JsonShape, right: JsonShape): DataType | undefined {
   const items = left.items && right.items && commonType(left.items, right.items)
   // Only a number's JSON also spells it in a wider type.
   if (items && isNumber(items) && items.kind !== 'real') return listOf(items)
-  if (!left.elements || !right.elements) return left.normal || right.normal ? JSONB : JSON_TYPE
-  const elements = commonType(left.elements, right.elements)
-  return elements && arrayOf(elements)
+  const [first, second] = [left, right].map((shape) => shape.elements ?? shape.items)
+  const elements = first && second && (left.elements || right.elements) && commonType(first, second)
+  if (elements) return arrayOf(elements)
+  if (left.elements && right.elements) return undefined
+  return left.normal || right.normal ? JSONB : JSON_TYPE
 }
 
 /** The narrowest decimal that holds every value of an integer or decimal type. */

@@ -39,6 +39,10 @@ test.each([
   ["at::date + $1 = '2021-02-04'", ['3'], [1]],
   ['$1 is null or id = $1', [null], [1, 1000]],
   ['$1 is null or id = $1', ['1'], [1]],
+  ["at >= $1 and at < $1 + interval '1 day'", ['2021-02-01'], [1]],
+  ['at::date >= $1 and at::date < $1 + 7', ['2021-02-25'], [1000]],
+  ["$1 = 'all' or id = $1::int", ['all'], [1, 1000]],
+  ["case when $1 ~ '^\\d+$' then id = $1::int else code = $1 end", ['1e3'], [1]],
   ['id = any ($1)', [[1, 2]], [1]],
   ['id = any ($1)', [['1000', one]], [1, 1000]],
   ['id <> all ($1)', [[]], [1, 1000]],
@@ -68,6 +72,7 @@ test('a value that does not fit is named', async () => {
     code: '22P02',
     parameter: 1,
   })
+  await expect(query("select 1 from t where $1 = 'all' or id = $1::int", ['x'])).rejects.toMatchObject({ parameter: 0 })
   await expect(query('select $1', [new Date(Number.NaN)])).rejects.toMatchObject({ parameter: 0 })
 })
 

@@ -53,6 +53,13 @@ describe.each(['p', 'a'])('the lists of %s', (t) => {
       [[[9, 10, null], [10, 9, null, 1], ['b"']]],
     ],
     [`id from $t where tags @> array['a'] and tags && array['a', 'z'] and tags @> '["a"]' and tags ? 'a'`, [[1]]],
+    [`id from $t where tags @> '{a}' and '{9,10,2}' && sizes and tags = '{a,"b\\""}'`, [[1]]],
+    ["id from $t where tags <> '{}' or sizes in ('{2}', '{3}') order by id", [[1], [2]]],
+    ["coalesce(tags, '{}'), unnest(coalesce(tags, array['none'])) || '!' from $t where id = 3", [[[], 'none!']]],
+    [
+      "(tags || tags)[3] || '!', (sizes || '{4}')[4] + 1, tags || 'c'::text from $t where id = 1",
+      [['a!', 5, ['a', 'b"', 'c']]],
+    ],
     ["id from $t where sizes = array[2] and sizes = '[2]'", [[2]]],
     [
       'unnest(l) from (select tags l from $t where id = 1 union all select sizes from $t where id = 2) s',

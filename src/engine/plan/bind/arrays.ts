@@ -19,7 +19,7 @@ import { cast, constant, when } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import type { Expand } from '../plan.ts'
 import { convert } from './casts.ts'
-import { assign, coerce, resolve, unify } from './coerce.ts'
+import { assign, coerce, mayBeArrayText, resolve, unify } from './coerce.ts'
 import { comparison } from './comparisons.ts'
 import { bind, type Context } from './context.ts'
 import { fault } from './fault.ts'
@@ -113,10 +113,18 @@ function fieldAt(row: Expression, index: number, at: Located, context: Context):
 }
 
 /** Which function `||` is where an operand is an array. What is untyped is then an array too. */
-export function arrayJoiner([left, right]: readonly Expression[]): string | undefined {
-  if (isElementOf(left.type, right.type)) return 'array_append'
-  if (isElementOf(right.type, left.type)) return 'array_prepend'
-  return shapeOf(left.type).elements || shapeOf(right.type).elements ? 'array_cat' : undefined
+export function arrayJoiner(operands: readonly Expression[]): string | undefined {
+  const [left, right] = operands.map(({ type }, index) => (takesList(operands[1 - index]) ? listAsArray(type) : type))
+  if (isElementOf(left, right)) return 'array_append'
+  if (isElementOf(right, left)) return 'array_prepend'
+  return shapeOf(left).elements || shapeOf(right).elements ? 'array_cat' : undefined
+}
+
+/** Whether a file's list is an array beside this operand. Beside JSON, it is JSON. */
+function takesList(operand: Expression): boolean {
+  const { type } = operand
+  if (type.kind === 'unknown') return mayBeArrayText(operand)
+  return type.kind !== 'json' || shapeOf(listAsArray(type)).elements !== undefined
 }
 
 /** Plain json may be a file's list. Beside text, though, it is joined as text. */

@@ -68,6 +68,10 @@ export function bindOperator(syntax: SyntaxOf<'operator'>, context: Context): Ex
     return compareRows(operator, bindSide(left, right, context), bindSide(right, left, context), syntax, context)
   }
   const given = operands.map((operand) => bind(operand, context))
+  if (operator === '+' || operator === '-') {
+    const noted = given.map((operand) => context.binder.asNoted(operand))
+    return callFunction(operator, noted, syntax, context)
+  }
   const joiner = operator === '||' && given.length === 2 ? arrayJoiner(given) : undefined
   if (joiner) return callFunction(joiner, given, syntax, context)
   const joinsText = operator === '||' && given.length === 2 && concatenatesText(given)

@@ -10,6 +10,7 @@ import {
   isInteger,
   isNumber,
   JSON_TYPE,
+  listAsArray,
   NUMERIC,
   sameType,
   shapeOf,
@@ -34,11 +35,13 @@ export function coerce(expression: Expression, type: DataType, at: Located, cont
     if (expression.kind === 'constant' && expression.value === null) return constant(null, type)
     if (from.kind === 'unknown' && shapeOf(type).fields)
       throw fault('featureNotSupported', 'a row cannot be read from text; write ROW(…)', at)
-    return cast(resolve(expression), type, at.offset)
+    const read = mayBeArrayText(expression) ? cast(resolve(expression), listAsArray(type), at.offset) : expression
+    return cast(resolve(read), type, at.offset)
   }
   const widens = (stepsBetween(from.kind, type.kind) ?? -1) >= 0
   if (expression.kind === 'parameter') {
     const adopts = from.kind === 'unknown' || type.kind === 'text' || widens || (isInteger(from) && isInteger(type))
+    if (from.kind === 'unknown') context.binder.noteParameter(expression.index, type)
     if (adopts) return { ...expression, type }
   } else if (expression.kind === 'constant') {
     const { value } = expression
@@ -50,6 +53,12 @@ export function coerce(expression: Expression, type: DataType, at: Located, cont
       return parseLiteral(formatValue(value, from), type, 'UTC', at)
   }
   return cast(expression, type, at.offset)
+}
+
+/** Beside a file's list, braces spell an array and not an object. */
+export function mayBeArrayText(expression: Expression): boolean {
+  if (expression.type.kind !== 'unknown') return false
+  return expression.kind !== 'constant' || String(expression.value).trimStart().startsWith('{')
 }
 
 /** What is still untyped is text. */

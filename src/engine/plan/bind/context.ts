@@ -1,6 +1,7 @@
 import { MAX_DEPTH, QUERY_DEPTH, tooDeep } from '../../sql/limits.ts'
 import type { Located, Name, Query, Syntax, TableName, WindowSyntax } from '../../sql/syntax.ts'
 import type { Table } from '../../table.ts'
+import { stepsBetween } from '../../types/coercion.ts'
 import type { DataType } from '../../types/data-type.ts'
 import { column } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
@@ -124,6 +125,8 @@ const MAX_SIZE = 500_000
 export class Binder {
   readonly surroundings: Surroundings
   readonly #rules: Rules
+  /** The first type of date or timestamp that each untyped bound value has taken. */
+  readonly #moments = new Map<number, DataType>()
   #nextId = 0
   #size = 0
   #depth = 0
@@ -154,6 +157,16 @@ export class Binder {
 
   assign(expression: Expression, name?: string): Assignment {
     return { column: this.columnFor(expression, name), expression }
+  }
+
+  noteParameter(index: number, type: DataType): void {
+    if (stepsBetween(type.kind, 'date') !== undefined && !this.#moments.has(index)) this.#moments.set(index, type)
+  }
+
+  /** In `at >= $1 and at < $1 + interval '1 day'`, only the first comparison tells that `$1` is no interval. */
+  asNoted(expression: Expression): Expression {
+    const type = expression.kind === 'parameter' && this.#moments.get(expression.index)
+    return type && expression.type.kind === 'unknown' ? { ...expression, type } : expression
   }
 
   /** Counts an expression that the plan holds once more than the SQL does. */

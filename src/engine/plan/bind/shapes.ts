@@ -11,7 +11,7 @@ import {
 } from '../../types/data-type.ts'
 import { column } from '../build.ts'
 import type { Expression } from '../expression.ts'
-import { resolve, sharedType } from './coerce.ts'
+import { mayBeArrayText, resolve, sharedType } from './coerce.ts'
 
 /**
  * The type that each argument takes for a `json`, `jsonb`, `array` or `element` parameter; `undefined` where the arrays
@@ -32,7 +32,8 @@ export function shapesFor(wants: Signature['parameters'], given: readonly Expres
     if (wants[position] === 'jsonb') return JSONB
     if (wants[position] === 'element') return shared ?? type
     if (wants[position] === 'array') return shared ? arrayOf(shared) : JSON_TYPE
-    return type.kind === 'json' ? type : listAsJson(sibling ?? JSON_TYPE)
+    if (type.kind === 'json' || !sibling) return type.kind === 'json' ? type : JSON_TYPE
+    return mayBeArrayText(operand) ? sibling : listAsJson(sibling)
   })
 }
 
