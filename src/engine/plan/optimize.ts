@@ -1,8 +1,11 @@
 import type { Plan } from './plan.ts'
+import { compareWithExtremes } from './rules/compare-with-extremes.ts'
 import { decorrelate } from './rules/decorrelate.ts'
 import { dropRepeatedMatches } from './rules/drop-repeated-matches.ts'
 import { guardKeys } from './rules/guard-keys.ts'
+import { inlineFixedRows } from './rules/inline-fixed-rows.ts'
 import { inlineShares } from './rules/inline-shares.ts'
+import { keyAlternatives } from './rules/key-alternatives.ts'
 import { mergeProjections } from './rules/merge-projections.ts'
 import { narrowJoins } from './rules/narrow-joins.ts'
 import { orderConditions } from './rules/order-conditions.ts'
@@ -25,6 +28,7 @@ const RULES: readonly Rule[] = [
   // Conditions go down while the order in which they were written still shows what guards what. It also leaves
   // fewer outer rows to each subquery. Outer joins would stop them, so those are narrowed first.
   narrowJoins,
+  inlineFixedRows,
   pushFilters({ asWritten: true }),
 
   // A subquery is easiest to unnest without the columns that nobody reads, and with each limit next to its sort.
@@ -41,9 +45,11 @@ const RULES: readonly Rule[] = [
 
   // Estimates need each condition at its scan. Pruning takes away the projections that would split a tree of joins.
   pruneColumns,
+  compareWithExtremes,
   restrictHeldInputs,
   pushSemiJoins,
   orderJoins,
+  keyAlternatives,
   orderConditions,
 
   // These two depend on which conditions met at each join, and on which side it holds.

@@ -45,6 +45,8 @@ describe('simplification', () => {
     ["at::date > '2020-01-01'", "at >= '2020-01-02 00:00:00'"],
     ["at < timestamptz '2020-01-01 00:00+02'", "at < '2019-12-31 22:00:00'"],
     ['extract(year from day) = 2020', "day >= '2020-01-01' and day < '2021-01-01'"],
+    ["date_trunc('month', at) > '2020-01-01'", "at >= '2020-02-01 00:00:00'"],
+    ["date_trunc('quarter', day) <= '2020-11-15'", "day < '2021-01-01'"],
     ['shop > 1 / 0', 'shop > (1 / 0)'],
     ["note like '%a%' and shop = 1", "shop = 1 and like(note, '%a%')"],
     ['shop <> 0 and 10 / shop = 1 and item = 1', 'item = 1 and shop <> 0 and (10 / shop) = 1'],
@@ -92,6 +94,12 @@ describe('plans', () => {
         "select (select max(price) from sales where item = item_id) from items where brand = 'a'",
       'a correlated limit runs over a domain':
         'select price from shops, lateral (select price from sales where shop = shop_id order by at limit 3) top',
+      'a join on alternatives has a key':
+        'select price, brand from sales join items on item_id = item or item_id = shop',
+      'EXISTS with an inequality reads the extremes':
+        'select note from sales a where not exists (select from sales b where b.shop = a.shop and b.at > a.at)',
+      'the values of a row without a table reach the scan':
+        "with bounds as (select date '2020-01-01' as first) select price from bounds, sales where day >= first and at < (select first + 7 from bounds)",
       'a limit sits on its sort': 'select price + 1 from (select * from sales order by at) sorted limit 5',
       'a subquery in the select list runs only for the rows of a page':
         'select (select count(*) from sales where item = item_id) from items order by brand limit 5',

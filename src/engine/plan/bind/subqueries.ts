@@ -52,8 +52,12 @@ export function bindQuantified(syntax: SyntaxOf<'any' | 'all'>, context: Context
   const elements = elementsOf(source)?.map((element) => bindRow(element, context))
   if (elements) return compareEach(syntax, operand, elements, context)
   const left = operand.map((value) => evaluateOnce(value, context))
-  if (source.kind !== 'subquery') return quantifyArray(syntax, left, source, context)
+  const isQuery = source.kind === 'subquery' || (source.kind === 'arrayQuery' && left[0].type.kind !== 'json')
+  if (!isQuery) return quantifyArray(syntax, left, source, context)
   const { plan, columns } = context.binder.query(source.query, context)
+  // The elements of an array of arrays are those of its rows.
+  if (source.kind === 'arrayQuery' && onlyValue(columns, source).type.kind === 'json')
+    return quantifyArray(syntax, left, source, context)
   return quantify(syntax, left, plan, columns, context)
 }
 

@@ -5,7 +5,7 @@ import { inputsOf, isVolatile } from '../walk.ts'
 import { bottomUp } from './rule.ts'
 
 /**
- * Puts a share's definition where it is read, if it is read once or is only a scan. Nothing need then be kept, and
+ * Puts a share's definition where it is read, if it is read once or is only a scan or a literal row. Nothing need then be kept, and
  * each reader's conditions and columns reach the table.
  */
 export const inlineShares = bottomUp((plan, context) => {
@@ -24,5 +24,6 @@ function countReads(plan: Plan, id: number): number {
 }
 
 function isScan(plan: Plan): boolean {
+  if (plan.kind === 'values') return plan.rows.length === 1
   return plan.kind === 'scan' || ((plan.kind === 'project' || plan.kind === 'filter') && isScan(plan.input))
 }

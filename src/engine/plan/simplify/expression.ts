@@ -1,24 +1,13 @@
 import { sameType } from '../../types/data-type.ts'
 import { compare, constant, FALSE, isNull, TRUE } from '../build.ts'
-import type { Comparison, ComparisonOperator, Expression } from '../expression.ts'
+import type { Comparison, Expression } from '../expression.ts'
 import { isConstant, isFixed } from '../properties.ts'
 import { mapOperands, operandsOf } from '../walk.ts'
 import { type Folding, fold } from './folding.ts'
 import { pickBeforeNormalizing } from './json-parts.ts'
-import { connect, negate } from './logic.ts'
+import { connect, MIRRORED, negate } from './logic.ts'
 import { comparePeriod } from './periods.ts'
 import { unwrapComparison, unwrapList } from './unwrap-casts.ts'
-
-const MIRRORED: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
-  '=': '=',
-  '<>': '<>',
-  '<': '>',
-  '<=': '>=',
-  '>': '<',
-  '>=': '<=',
-  same: 'same',
-  distinct: 'distinct',
-}
 
 /** An expression with the same value for every row, NULL included, that raises no error that this one would not. */
 export function simplifyExpression(expression: Expression, folding: Folding): Expression {

@@ -18,6 +18,18 @@ export const OPPOSITES: Readonly<Record<ComparisonOperator, ComparisonOperator>>
   distinct: 'same',
 }
 
+/** The operator for the same comparison with its operands changed round. */
+export const MIRRORED: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
+  '=': '=',
+  '<>': '<>',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+  same: 'same',
+  distinct: 'distinct',
+}
+
 /** NOT, pushed as far inward as it goes. */
 export function negate(operand: Expression): Expression {
   switch (operand.kind) {

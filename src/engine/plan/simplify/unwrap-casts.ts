@@ -18,7 +18,7 @@ const INTEGER_DIGITS: Readonly<Record<string, number>> = { smallint: 5, integer:
 /** Up to here, different decimals are different doubles. */
 const DISTINCT_AS_DOUBLES = 1e15
 /** From the year 53 to 3887: far from the infinities, and from the limits of any temporal type. */
-const ORDINARY_DAYS = 700_000
+export const ORDINARY_DAYS = 700_000
 /** More than any zone has moved its clocks at once. */
 const CLOCK_CHANGE_MARGIN = (BIG_DAY * 26n) / 24n
 

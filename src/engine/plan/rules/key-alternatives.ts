@@ -1,0 +1,99 @@
+import { commonType } from '../../types/coercion.ts'
+import { INTEGER } from '../../types/data-type.ts'
+import { cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
+import { Estimator } from '../cost/estimator.ts'
+import type { Column, Expression } from '../expression.ts'
+import { columnsOf, type Join, type Plan } from '../plan.ts'
+import { conjunctsOf, idsOf, isDelicate, type Key, keyOf, keysOf } from '../properties.ts'
+import { withColumns } from '../rewrite.ts'
+import { sameExpression } from '../walk.ts'
+import { bottomUp, type Rule } from './rule.ts'
+
+/** Rows are copied once for each arm, which pays where both inputs have this many rows to an arm. */
+const FEWEST_ROWS = 16
+const MOST_ARMS = 8
+
+/** One way for two rows to match, and an equality that it includes. */
+interface Arm {
+  readonly test: Expression
+  readonly key: Key
+}
+
+type Side = 'left' | 'right'
+
+/**
+ * Makes a hash join of one on `a = b OR c = d`, which would try every pair. Each row is copied for each arm and keyed
+ * as that arm says, and a pair counts only under the first arm that is true of it.
+ */
+export const keyAlternatives: Rule = (root, context) => {
+  const estimator = new Estimator(root)
+  return bottomUp((plan) => {
+    if (plan.kind !== 'join' || plan.type === 'full' || keysOf(plan).length > 0) return plan
+    const rows = Math.min(estimator.of(plan.left).rows, estimator.of(plan.right).rows)
+    for (const condition of plan.conditions) {
+      const arms = armsOf(condition, idsOf(columnsOf(plan.right)))
+      if (!arms || rows < FEWEST_ROWS * arms.length) continue
+      const rest = { ...plan, conditions: plan.conditions.filter((other) => other !== condition) }
+      const { nextId } = context
+      const keyed =
+        copyOne(rest, 'right', arms, nextId) ??
+        (plan.type === 'inner' && (copyOne(rest, 'left', arms, nextId) ?? copyBoth(rest, arms, nextId)))
+      if (keyed) return withColumns(keyed, columnsOf(plan))
+    }
+    return plan
+  })(root, context)
+}
+
+function armsOf(condition: Expression, rightIds: ReadonlySet<number>): Arm[] | undefined {
+  if (condition.kind !== 'or' && condition.kind !== 'in') return undefined
+  const [first, ...others] = condition.operands
+  const tests = condition.kind === 'or' ? condition.operands : others.map((item) => compare('=', first, item))
+  if (tests.length > MOST_ARMS || isDelicate(condition)) return undefined
+  const arms = tests.flatMap((test) => {
+    const keys = conjunctsOf(test).map((part) => keyOf(part, rightIds))
+    const key = keys.find((each) => each?.operator === '=')
+    return key ? [{ test, key }] : []
+  })
+  return arms.length === tests.length ? arms : undefined
+}
+
+/** Where the other side has the same key in every arm, its rows need no copies, so a left side can be kept whole. */
+function copyOne(node: Join, side: Side, arms: readonly Arm[], nextId: () => number): Join | undefined {
+  const other = side === 'left' ? 'right' : 'left'
+  const shared = arms[0].key[other]
+  if (!arms.every(({ key }) => sameExpression(key[other], shared))) return undefined
+  // Keys differ at most in the width of an integer or the precision of a decimal.
+  const type = arms.reduce((wide, { key }) => commonType(wide, key[side].type) ?? wide, arms[0].key[side].type)
+
+  const { plan, arm } = copies(node[side], arms, nextId)
+  const operands = arms.flatMap(({ key }, index) => [isArm(arm, index), cast(key[side], type)])
+  const key: Expression = { kind: 'case', operands: [...operands, constant(null, type)], type }
+  return { ...node, [side]: plan, conditions: [compare('=', shared, key), isFirstTrue(arm, arms), ...node.conditions] }
+}
+
+/** There is a key for each arm, since their types may differ. In a copy, all but its own are NULL. */
+function copyBoth(node: Join, arms: readonly Arm[], nextId: () => number): Join {
+  const [left, right] = (['left', 'right'] as const).map((side) => {
+    const { plan, arm } = copies(node[side], arms, nextId)
+    const keys = arms.map(({ key }, index) => when(isArm(arm, index), key[side], constant(null, key[side].type)))
+    return { plan: filter(plan, [or(keys.map((key) => not(isNull(key))))]), arm, keys }
+  })
+  const matches = left.keys.map((key, index) => compare('same', key, right.keys[index]))
+  const conditions = [...matches, isFirstTrue(left.arm, arms), ...node.conditions]
+  return { ...node, left: left.plan, right: right.plan, conditions }
+}
+
+function copies(input: Plan, arms: readonly Arm[], nextId: () => number): { plan: Plan; arm: Column } {
+  const arm = column(nextId(), 'arm', INTEGER)
+  const rows = arms.map((_, index) => [constant(index, INTEGER)])
+  return { plan: join('inner', input, { kind: 'values', columns: [arm], rows }), arm }
+}
+
+function isArm(arm: Column, index: number): Expression {
+  return compare('=', arm, constant(index, INTEGER))
+}
+
+function isFirstTrue(arm: Column, arms: readonly Arm[]): Expression {
+  const operands = [...arms.flatMap(({ test }, index) => [test, isArm(arm, index)]), FALSE]
+  return { kind: 'case', operands, type: FALSE.type }
+}
