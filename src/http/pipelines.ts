@@ -69,11 +69,12 @@ function pushHandler(pipeline: Pipeline, host: PipelineHost, services: Services)
       context,
       loading.catch(() => {}),
     )
-    const { rows, isReplay } = await loading.catch((error) => {
+    const { rows, skipped, isReplay } = await loading.catch((error) => {
       if (isStorageFailure(error)) services.report(context.get('requestId'), error)
       throw asRefusal(error)
     })
-    return context.json({ pipeline: pipeline.name, rows }, 200, isReplay ? { 'Idempotent-Replayed': 'true' } : {})
+    const body = { pipeline: pipeline.name, rows, skipped: skipped || undefined }
+    return context.json(body, 200, isReplay ? { 'Idempotent-Replayed': 'true' } : {})
   }
 }
 

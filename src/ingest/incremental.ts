@@ -29,6 +29,7 @@ interface Mark {
 /** Drops the rows that earlier runs loaded, and follows the greatest value of the incremental key. */
 export class Incremental {
   readonly key: string
+  passedOver = 0
   readonly #keyOf: (record: SourceRecord) => unknown
   readonly #identify: (record: SourceRecord) => unknown
   readonly #columnType: DataType | undefined
@@ -38,13 +39,16 @@ export class Incremental {
   #greatest: Mark | undefined
   #atGreatest: Set<string>
 
-  /** Rows that share the cursor's value are told apart by `identity`, or else by all their values. */
+  /** Rows that share the cursor's value are told apart by `identity`, or by all their values where they lack any of it. */
   constructor(key: string, identity: readonly string[] | undefined, type: DataType | undefined, stored?: StoredCursor) {
     const readers = identity?.map(fieldReader)
     const last = stored?.key === key ? stored : undefined
     this.key = key
     this.#keyOf = fieldReader(key)
-    this.#identify = (record) => readers?.map((read) => read(record)) ?? record
+    this.#identify = (record) => {
+      const values = readers?.map((read) => read(record))
+      return !values || values.some(isNull) ? record : values
+    }
     this.#columnType = type
     this.#start = this.#greatest = last && this.#markOf(new Typed(last.type, storedValue(last)))
     this.#loaded = new Set(last?.rows)
@@ -80,6 +84,7 @@ export class Incremental {
       if (fromGreatest >= 0) greatestRows.push(row)
     }
     for (const row of greatestRows) this.#atGreatest.add(digestAt(row))
+    this.passedOver += count - selected.length
     return selected
   }
 

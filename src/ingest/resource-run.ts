@@ -18,6 +18,7 @@ export interface RunSettings extends LoadSettings {
   /** Fills in what a target leaves to the pipeline. */
   complete(target: Target): Target & { readonly strategy: Strategy }
   onRows(count: number): void
+  onPassOver(count: number): void
   onAdvance(fraction: number): void
   onCommit(summary: LoadSummary): void
 }
@@ -93,6 +94,7 @@ export class ResourceRun {
     // Rows may come in any order, so the cursor says what has been loaded only once all of them have.
     this.#memory = { ...this.#memory, cursor: this.#incremental?.stored }
     await this.#commit()
+    this.#settings.onPassOver(this.#incremental?.passedOver ?? 0)
   }
 
   async #write(piece: RowPiece): Promise<void> {

@@ -5,8 +5,8 @@ import { destinationSink } from './destinations/destination-sink.ts'
 import { DisconnectedError, PipelineError } from './errors.ts'
 import type { Gate, Sink } from './load/delivery.ts'
 import { lakeSink } from './load/lake-sink.ts'
-import { hintedType } from './normalize/column-types.ts'
-import { namesMeantBy, tableName } from './normalize/names.ts'
+import { tableName } from './normalize/names.ts'
+import { TypeHints } from './normalize/type-hints.ts'
 import { isDestination, type Pipeline, type SourceKind, sourceKindOf } from './pipeline.ts'
 import { ResourceRun, type RunSettings } from './resource-run.ts'
 import type { Progress, Resource, SourceHost, SourceOpener } from './source.ts'
@@ -40,6 +40,8 @@ export interface RunReport {
   readonly rows: Record<string, number>
   /** What the schema contract left out. */
   readonly discarded: { rows: number; values: number }
+  /** The rows that the cursor counted as loaded already. */
+  passedOver: number
   /** That of the last load. */
   loadId?: string
 }
@@ -51,12 +53,15 @@ export async function runPipeline(
   options: RunOptions = {},
 ): Promise<RunReport> {
   const { signal = new AbortController().signal, onProgress } = options
-  const { primaryKey, incrementalKey, typeHints = {} } = pipeline.source.options
+  const { primaryKey, incrementalKey, typeHints } = pipeline.source.options
   const { incrementalStrategy = 'append', schemaContract = 'evolve' } = pipeline.sink.options
   const sink = await openSink(pipeline, host, signal)
   const resources = options.resources ?? (await openResources(pipeline, host))
-  const report: RunReport = { rows: Object.create(null), discarded: { rows: 0, values: 0 } }
+  const report: RunReport = { rows: Object.create(null), discarded: { rows: 0, values: 0 }, passedOver: 0 }
   const progress: { rows: number; fraction?: number } = { rows: 0 }
+  const hints = new TypeHints(typeHints)
+  const notices = new Set<string>()
+  let hasMadeTable = false
   const settings: RunSettings = {
     pipeline: pipeline.name,
     sink,
@@ -64,9 +69,7 @@ export async function runPipeline(
     arena: host.arena,
     incrementalKey,
     contract: schemaContract,
-    hints: new Map(
-      Object.entries(typeHints).flatMap(([key, type]) => namesMeantBy(key).map((name) => [name, hintedType(type)])),
-    ),
+    hint: (name) => hints.typeOf(name),
     complete: (target) => ({
       table: tableName(target.table),
       strategy: target.strategy ?? incrementalStrategy,
@@ -77,11 +80,19 @@ export async function runPipeline(
       progress.rows += count
       onProgress?.(progress)
     },
+    onPassOver(count) {
+      report.passedOver += count
+    },
     onAdvance(fraction) {
       progress.fraction = fraction
       onProgress?.(progress)
     },
-    onCommit({ id, rows, discarded }) {
+    onCommit({ id, rows, discarded, ...load }) {
+      for (const notice of load.notices) {
+        if (!notices.has(notice)) host.warn(notice)
+        notices.add(notice)
+      }
+      hasMadeTable ||= load.isFirst
       report.loadId = id
       for (const [table, count] of rows) report.rows[table] = (report.rows[table] ?? 0) + count
       report.discarded.rows += discarded.rows
@@ -89,6 +100,8 @@ export async function runPipeline(
     },
   }
   for (const resource of resources) await runResource(resource, settings, host)
+  // Later loads may well lack a column.
+  if (hasMadeTable) for (const warning of hints.unused()) host.warn(warning)
   await sink.finish?.(report.rows)
   return report
 }
@@ -105,8 +118,9 @@ async function runResource(resource: Resource, settings: RunSettings, host: Pipe
         delay = RECONNECT_PAUSE
       } else if (!(error instanceof ConflictError) || (attempt === ATTEMPTS && !isEndless)) throw error
     }
-    await pause(delay, settings.signal).catch((reason) => isEndless || Promise.reject(reason))
+    await pause(delay, settings.signal)
     if (settings.signal.aborted && isEndless) return
+    settings.signal.throwIfAborted()
   }
 }
 

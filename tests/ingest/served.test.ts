@@ -15,6 +15,8 @@ auth:
 source: { address: push, options: { primary-key: id } }
 sink: { address: lake, options: { incremental-strategy: merge } }
 allow: [writers]`,
+  'pipelines/readings.yaml':
+    'source: { address: push, options: { incremental-key: at } }\nsink: { address: lake }\nallow: [writers]',
   'apis/users.sql': 'select id, name from users order by id',
   'pipelines/ticks.yaml':
     "source: { address: 'custom://Clock' }\nsink: { address: lake }\nschedule: { cron: '0 * * * *' }",
@@ -27,7 +29,7 @@ allow: [writers]`,
 
 onEachRuntime(
   files,
-  (server, runtime) => {
+  (server) => {
     const as = (user) => ({ authorization: `Bearer ${user}-0123456789abcdef0123456789` })
     const push = (body, headers = {}) =>
       server.request('/ingest/events', { method: 'POST', body, headers: { ...as('ann'), ...headers } })
@@ -77,12 +79,22 @@ onEachRuntime(
       expect(await get('/api/users')).toEqual([{ id: 2, name: 'c' }])
     })
 
+    test('the answer counts the rows that the cursor kept out', async () => {
+      const send = (body) => server.request('/ingest/readings', { method: 'POST', body, headers: as('ann') })
+      await send(lines({ at: 5 }))
+      expect(await (await send(lines({ at: 4 }, { at: 6 }))).json()).toEqual({
+        pipeline: 'readings',
+        rows: 2,
+        skipped: 1,
+      })
+    })
+
     test('a refused push loads nothing', async () => {
       const row = '{"id":1,"kind":"c"}\n'
       expect((await server.request('/ingest/events', { method: 'POST', body: row })).status).toBe(401)
       expect((await push(row, as('bob'))).status).toBe(403)
       expect((await push(row, { 'content-type': 'application/xml' })).status).toBe(400)
-      expect((await push('')).status).toBe(400)
+      for (const body of ['', 'id=1&kind=c']) expect((await push(body)).status).toBe(400)
       expect((await server.request('/ingest/events', { headers: as('ann') })).status).toBe(405)
       expect((await server.request('/ingest/ticks', { method: 'POST', headers: as('ann') })).status).toBe(404)
       expect(await (await push(`${row}{"id":`)).json()).toMatchObject({
@@ -92,9 +104,9 @@ onEachRuntime(
       expect(await idsOf('c')).toEqual([])
     })
 
-    test.runIf(runtime === 'workerd')('a cron trigger runs a connector', async () => {
+    test('a cron trigger runs a connector', async () => {
       for (const rows of [[{ n: 1 }], [{ n: 1 }, { n: 2 }]]) {
-        await server.request(`/cdn-cgi/handler/scheduled?cron=${encodeURIComponent('0 * * * *')}`)
+        await server.schedule('0 * * * *')
         await vi.waitFor(async () => expect(await get('/api/ticks')).toEqual(rows))
       }
     })

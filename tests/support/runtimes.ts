@@ -26,9 +26,20 @@ const runtimes = {
   ],
 }
 
+/** How each host is told that a cron has fired. */
+const triggers = new Map([
+  [
+    runInNode,
+    (app, cron) => Promise.all(app.jobs.map((job) => job.cron === cron && job.run(new AbortController().signal))),
+  ],
+  [runInWorkerd, (worker, cron) => worker.request(`/cdn-cgi/handler/scheduled?cron=${encodeURIComponent(cron)}`)],
+  [runInLambda, ({ handler }, cron) => handler({ cron })],
+])
+
 /**
  * Declares the same tests for each runtime, over a project of these files: `define(server, name)`, where
- * `server.request(path, init)` is like `fetch`. `only` lists the runtimes; `check` runs the build's checks first.
+ * `server.request(path, init)` is like `fetch`, and `server.schedule(cron)` starts that cron's jobs. `only` lists the
+ * runtimes; `check` runs the build's checks first.
  */
 export function onEachRuntime(files, define, { only = Object.keys(runtimes), check = false } = {}) {
   for (const start of new Set(only.map((name) => runtimes[name][0]))) {
@@ -41,7 +52,8 @@ export function onEachRuntime(files, define, { only = Object.keys(runtimes), che
       })
       afterAll(() => host?.stop?.())
       for (const name of only.filter((each) => runtimes[each][0] === start)) {
-        describe(name, () => define({ request: async (path, init) => runtimes[name][1](host, path, init) }, name))
+        const request = async (path, init) => runtimes[name][1](host, path, init)
+        describe(name, () => define({ request, schedule: async (cron) => triggers.get(start)(host, cron) }, name))
       }
     })
   }

@@ -9,7 +9,7 @@ import { type TargetContext, TargetLoad } from './target-load.ts'
 /** The most tables that the lists of one table may become. */
 const MAX_NESTED_TABLES = 256
 
-export interface LoadSettings extends Pick<TargetContext, 'contract' | 'hints'> {
+export interface LoadSettings extends Pick<TargetContext, 'contract' | 'hint'> {
   readonly sink: Sink
   readonly arena: Arena
 }
@@ -19,6 +19,9 @@ export interface LoadSummary {
   /** The rows written, by table. */
   readonly rows: ReadonlyMap<string, number>
   readonly discarded: Readonly<Discards>
+  readonly notices: readonly string[]
+  /** Whether it gave some table its first rows. */
+  readonly isFirst: boolean
 }
 
 /** All that is written between two commits. */
@@ -77,6 +80,8 @@ export class Load {
       id: this.id,
       rows: new Map(tables.map((table) => [table.name, table.written])),
       discarded: this.#discarded,
+      notices: tables.flatMap(({ schema }) => [...schema.notices]),
+      isFirst: targets.some(({ isNew, table }) => isNew && table.written > 0),
     }
   }
 }

@@ -1,10 +1,11 @@
+import { didYouMean } from '../../engine/suggest.ts'
 import { TEXT } from '../../engine/types/data-type.ts'
 import { formatValue } from '../../engine/types/text-form.ts'
 import type { Arena } from '../../engine/vector/arena.ts'
 import { IngestError } from '../errors.ts'
 import { convert } from '../normalize/convert.ts'
 import type { Row } from '../normalize/flatten.ts'
-import { ID, PARENT_ID } from '../normalize/names.ts'
+import { ID, OWN_COLUMNS, PARENT_ID } from '../normalize/names.ts'
 import { fieldReader } from '../normalize/record-field.ts'
 import { isNull, typedOf } from '../normalize/typed.ts'
 import type { SourceRecord } from '../source.ts'
@@ -49,7 +50,14 @@ export class Merger {
   }
 
   missingKey(index: number): IngestError {
-    const problem = `a row for table ${this.#table.name} has no ${this.#primaryKey[index]}, or one of another type than the first`
+    const { name: table, schema } = this.#table
+    const key = this.#primaryKey[index]
+    if (schema.columnMeantBy(key) === undefined) {
+      const names = schema.fields.map(({ name }) => name).filter((name) => !OWN_COLUMNS.has(name))
+      const hint = didYouMean(key, names) || '; merge needs it in every row'
+      return new IngestError(`a row for table ${table} has no ${key}, which is the primary-key${hint}`)
+    }
+    const problem = `a row for table ${table} has no ${key}, or one of another type than the first`
     return new IngestError(`${problem}; merge needs the primary-key in every row, and the type hint text takes any`)
   }
 

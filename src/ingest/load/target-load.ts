@@ -5,6 +5,7 @@ import { IngestError, PipelineError } from '../errors.ts'
 import { recordReader } from '../normalize/batch-records.ts'
 import { slotsOf } from '../normalize/fit-batch.ts'
 import { ID, LOAD_ID, OWN_COLUMNS, snakeCase } from '../normalize/names.ts'
+import type { SchemaRules } from '../normalize/table-schema.ts'
 import { isNested } from '../normalize/typed.ts'
 import type { Contract, Strategy } from '../pipeline.ts'
 import type { Change, SourceRecord, Target } from '../source.ts'
@@ -17,8 +18,7 @@ import { writeBatches } from './write-batches.ts'
 
 export interface TargetContext extends TreeContext, TableContext {
   readonly contract: Contract
-  /** By every name that a hint may mean. */
-  readonly hints: ReadonlyMap<string, DataType>
+  readonly hint: SchemaRules['hint']
 }
 
 /** The share of the arena's size that waiting rows may weigh. Each merge reads the table's keys, so it waits longer. */
@@ -29,6 +29,8 @@ const DELETION_WEIGHT = 128
 /** Writes records, changes and batches to one table and those nested in it. */
 export class TargetLoad {
   readonly table: TableLoad
+  /** Whether no source has yet given the table a column. */
+  readonly isNew: boolean
   readonly #strategy: Strategy
   readonly #context: TargetContext
   readonly #merger: Merger | undefined
@@ -36,9 +38,9 @@ export class TargetLoad {
   #weight = 0
 
   constructor({ table, strategy = 'append', primaryKey }: Target, output: TableOutput, context: TargetContext) {
+    this.isNew = output.rows.fields.every(({ name }) => OWN_COLUMNS.has(name))
     // A contract guards a schema, so it starts with the load after the one that makes it.
-    const isNew = output.rows.fields.every(({ name }) => OWN_COLUMNS.has(name))
-    const rules = { contract: isNew ? 'evolve' : context.contract, hint: (name: string) => context.hints.get(name) }
+    const rules = { contract: this.isNew ? 'evolve' : context.contract, hint: context.hint }
     this.table = new TableLoad(table, output, rules, context)
     this.#strategy = output.editor ? strategy : 'append'
     this.#context = context

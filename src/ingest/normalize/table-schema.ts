@@ -37,6 +37,8 @@ export class TableSchema {
   readonly names: Names
   readonly rules: SchemaRules
   readonly root: Slot = { path: [], wanted: '' }
+  /** What the load has done to the columns that its user may not expect. */
+  readonly notices = new Set<string>()
   readonly #columns: Map<string, number>
 
   constructor(table: string, fields: readonly Field[], names: Names, rules: SchemaRules) {
@@ -63,6 +65,10 @@ export class TableSchema {
       return plainKey !== key && Object.hasOwn(siblings, plainKey)
     })
     slot.column = this.#columns.get(name)
+    const type = slot.column === undefined ? undefined : this.fields[slot.column].type
+    if (type && slot.hint && !sameType(type, slot.hint)) {
+      this.#notice(`column ${name} stays ${typeName(type)}, since a type hint is only for a new column`)
+    }
     parent.members ??= new Map()
     parent.members.set(key, slot)
     return slot
@@ -77,6 +83,9 @@ export class TableSchema {
     if (slot.column !== undefined) return slot.column
     const newType = slot.hint ?? (this.rules.contract === 'evolve' && type ? columnTypeFor(type) : undefined)
     const name = this.nameOf(slot)
+    if (newType && name !== slot.wanted && !this.has(name)) {
+      this.#notice(`${JSON.stringify(slot.path.join('.'))} is in column ${name}, since ${slot.wanted} is taken`)
+    }
     slot.column = this.#columns.get(name) ?? (newType && this.#add(name, newType))
     return slot.column
   }
@@ -89,8 +98,13 @@ export class TableSchema {
     const value = convert(typed, type)
     if (value !== undefined) return { column, value }
     for (const variantType of [typed.type, TEXT]) {
+      const count = this.fields.length
       const variant = this.columnFor(this.#variantOf(slot, variantSuffix(variantType)), variantType)
       if (variant === undefined) break
+      if (variant === count) {
+        const problem = `column ${name} is ${typeName(type)}, so it is NULL in rows whose value does not fit`
+        this.#notice(`${problem}; those values are in ${this.fields[variant].name}`)
+      }
       const value = convert(typed, this.fields[variant].type)
       if (value !== undefined) return { column: variant, value }
     }
@@ -117,6 +131,10 @@ export class TableSchema {
     return (claimed ? [claimed] : namesMeantBy(setting).filter((name) => !OWN_COLUMNS.has(name)))
       .map((name) => this.#columns.get(name))
       .find((column) => column !== undefined)
+  }
+
+  #notice(text: string): void {
+    this.notices.add(`table ${this.table}: ${text}`)
   }
 
   #variantOf(slot: Slot, suffix: string): Slot {

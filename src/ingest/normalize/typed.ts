@@ -54,7 +54,12 @@ export function isNull(value: unknown): boolean {
 export function isNested(value: unknown): value is object {
   if (typeof value !== 'object' || value === null) return false
   if (value instanceof Typed || value instanceof JsonNumber || value instanceof Uint8Array) return false
-  return typeof (value as { toJSON?: unknown }).toJSON !== 'function'
+  // A Map, a Set or a promise has no keys of its own, and would pass for an empty object.
+  return !hasJsonForm(value) && !(Symbol.toStringTag in value)
+}
+
+function hasJsonForm(value: object): value is { toJSON(): unknown } {
+  return typeof (value as { toJSON?: unknown }).toJSON === 'function'
 }
 
 /** `value` is not NULL. What is nested becomes json. */
@@ -77,8 +82,13 @@ export function typedOf(value: unknown): Typed {
     if (Number.isNaN(value.getTime())) throw new IngestError('a Date is invalid')
     return new Typed(TIMESTAMPTZ, BigInt(value.getTime()) * 1000n)
   }
-  if (typeof value !== 'object') throw new IngestError(`a ${typeof value} cannot be stored`)
-  return typedOf((value as { toJSON(): unknown }).toJSON())
+  if (typeof value === 'object' && value && hasJsonForm(value)) return typedOf(value.toJSON())
+  throw unstorable(value)
+}
+
+function unstorable(value: unknown): IngestError {
+  const kind = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? typeof value
+  return new IngestError(`a value of type ${kind} cannot be stored; give plain objects, arrays and values`)
 }
 
 /** ISO text with a time. */
@@ -98,6 +108,7 @@ export function jsonText(value: unknown, depth = 0): string {
   if (value instanceof JsonNumber) return /\d$/.test(value.text) ? value.text : `"${value.text}"`
   if (value instanceof Typed) return jsonOf(value.value, value.type)
   if (value instanceof Uint8Array) return `"${formatBase64(value)}"`
+  if (typeof value === 'object' && value && !isNested(value) && !hasJsonForm(value)) throw unstorable(value)
   if (!isNested(value)) return JSON.stringify(value) ?? 'null'
   if (depth === MAX_DEPTH) throw tooDeep()
   if (Array.isArray(value)) return `[${value.map((item) => jsonText(item, depth + 1)).join(',')}]`

@@ -3,6 +3,7 @@ import { DebeziumEvents } from '../capture/debezium-events.ts'
 import { digestOf } from '../digest.ts'
 import { IngestError } from '../errors.ts'
 import { type FileFormat, ownTable, type Pipeline } from '../pipeline.ts'
+import { readJson } from '../readers/json.ts'
 import { readerFor } from '../readers/readers.ts'
 import { type PipelineHost, runPipeline } from '../run-pipeline.ts'
 import type { Piece, ResourceContext } from '../source.ts'
@@ -23,6 +24,8 @@ export interface Push {
 export interface Receipt {
   /** Those that the body has. */
   readonly rows: number
+  /** Those of them, or of their lists, that the cursor or the schema contract kept out. Unknown for a replay. */
+  readonly skipped?: number
   /** Whether an earlier push with this key had loaded them. */
   readonly isReplay: boolean
 }
@@ -33,6 +36,7 @@ type Remembered = readonly [key: string, body: string, rows: number]
 /** Resolves once the rows are committed, together with the key. */
 export async function loadPush(pipeline: Pipeline, push: Push, host: PipelineHost): Promise<Receipt> {
   const options = { ...pipeline.source.options, encoding: push.encoding ?? pipeline.source.options.encoding }
+  const format = options.format ?? push.format
   const mark = push.key === undefined ? undefined : ([digestOf(push.key), digestOf(push.body)] as const)
   let receipt: Receipt = { rows: 0, isReplay: false }
 
@@ -45,18 +49,25 @@ export async function loadPush(pipeline: Pipeline, push: Push, host: PipelineHos
       throw new Replay()
     }
     const source = bytesSource(push.body, signal)
-    const reader = await readerFor(source, options.format ?? push.format)
+    const reader = await readerFor(source, format)
     const pieces = reader({ source, options, arena: host.arena, typeOf, advance, skipped: 0, warn: host.warn })
     const rows = yield* new DebeziumEvents(pipeline).read(pieces)
+    // Any line of text is a CSV header, so a form or a message would be taken, and could replace the table.
+    if (rows === 0 && !format && reader !== readJson) {
+      throw new IngestError('the body is not JSON, and has no rows under a CSV header')
+    }
     receipt = { rows, isReplay: false }
     if (mark) yield { kind: 'state', state: [...remembered, [...mark, rows]].slice(-REMEMBERED_KEYS) }
   }
 
   const resources = [{ name: 'push', table: ownTable(pipeline), isAlwaysNew: true, read }]
-  await runPipeline(pipeline, host, { resources }).catch((error) => {
-    if (!(error instanceof Replay)) throw error
-  })
-  return receipt
+  try {
+    const { passedOver, discarded } = await runPipeline(pipeline, host, { resources })
+    return { ...receipt, skipped: passedOver + discarded.rows }
+  } catch (error) {
+    if (error instanceof Replay) return receipt
+    throw error
+  }
 }
 
 /** Abandons a load. One that merely had no rows would still replace the table. */
