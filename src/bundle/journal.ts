@@ -36,6 +36,7 @@ export class Journal {
   /** Waits for any other holder to finish or die. */
   static async lock(store: ObjectStore, bundle: string, { signal, onWait }: LockOptions = {}): Promise<Journal> {
     for (let hasWaited = false; ; await pause(POLL, signal)) {
+      signal?.throwIfAborted()
       const { state = newState(), etag } = (await readState(store, bundle)) ?? {}
       if (isHeld(state.lease)) {
         if (!hasWaited) onWait?.(state.lease)

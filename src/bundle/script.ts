@@ -46,22 +46,29 @@ export class Script {
     this.#host = host
   }
 
-  /** Gives how many of the statements were left to run. */
-  async run(statements: readonly ScriptStatement[]): Promise<number> {
+  async run(statements: readonly ScriptStatement[]): Promise<void> {
     const progress = this.#progress
     const first = resumingPoint(statements, progress.done)
     if (progress.writing?.dropping) await sweep(progress.writing.dropping, this.#host.catalog)
-    progress.done = progress.done.slice(0, first)
-    if (first === statements.length) return 0
-    const database = await this.#host.open(this.#writer())
-    for (const { sql } of sessionSetUp(statements.slice(0, first))) await this.#execute(sql, database)
-    for (const statement of statements.slice(first)) {
-      await this.#runOnce(statement, database)
-      progress.done.push(statement.digest)
-      progress.writing = undefined
-      await this.#host.journal.save()
+    const { done } = progress
+    progress.done = done.slice(0, first)
+    if (first === statements.length) return
+    let hasWritten = false
+    try {
+      const database = await this.#host.open(this.#writer())
+      for (const { sql } of sessionSetUp(statements.slice(0, first))) await this.#execute(sql, database)
+      for (const statement of statements.slice(first)) {
+        await this.#runOnce(statement, database)
+        hasWritten ||= progress.writing !== undefined
+        progress.done.push(statement.digest)
+        progress.writing = undefined
+        await this.#host.journal.save()
+      }
+    } catch (error) {
+      // An edit that changed nothing can be taken back, and what followed it must not then run again.
+      if (first < done.length && !hasWritten && !progress.writing) progress.done = done
+      throw error
     }
-    return statements.length - first
   }
 
   async #runOnce(statement: ScriptStatement, database: Database): Promise<void> {
@@ -76,6 +83,7 @@ export class Script {
       if (earlier && MADE_ALREADY.includes(error.code)) return
       const mayHaveCommitted = earlier || error.code === SqlState.statementCompletionUnknown
       if (!mayHaveCommitted) this.#progress.writing = undefined
+      if (error.code === SqlState.duplicateTable) error.message += '; to make it anew, DROP it in the statement before'
       throw statement.blame(error)
     }
   }

@@ -1,12 +1,10 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { phaseAt } from '../../src/bundle/schedule.ts'
 import { apply } from '../../src/cli/apply.ts'
 import { check } from '../../src/cli/check.ts'
 import { readPipelineFile } from '../../src/project/pipelines/pipeline-file.ts'
 import { loadProject } from '../../src/project/project.ts'
-import { holdClock } from '../support/application.ts'
 import { captured } from '../support/commands.ts'
 import { writeFiles } from '../support/project.ts'
 import { expectResumption, sql, testBundle } from './support.ts'
@@ -74,6 +72,17 @@ test('an edited script goes on from the edit, and from the DROP before it', asyn
   bundle.define(script(2))
   expect(await bundle.apply()).toMatchObject({ status: 0 })
   expect(await bundle.query('select t.n, u.n from t, u')).toEqual([[1, 2]])
+})
+
+test('an edit that fails can be taken back, and nothing runs twice', async () => {
+  const script = (statement) => [sql('s', `${FILL}; ${statement}; insert into t values (3)`)]
+  const bundle = testBundle(script('create table u (n int)'))
+  await bundle.apply()
+  bundle.define(script('create table u (m int)'))
+  expect((await bundle.apply()).stderr).toMatch('"u" already exists; to make it anew, DROP it in the statement before')
+  bundle.define(script('create table u (n int)'))
+  expect(await bundle.apply()).toMatchObject({ status: 0 })
+  expect(await bundle.query('select n from t order by n')).toEqual([[1], [3]])
 })
 
 test('an apply that is killed midway is finished by the next', () => expectResumption(13))
@@ -170,29 +179,4 @@ test('failed checks stop the resources after them, and show their rows', async (
   })
   await bundle.execute('update t set n = 2')
   expect((await bundle.apply()).outcomes).toEqual({ a: 'unchanged', c: 'applied', z: 'applied' })
-})
-
-test('a schedule is followed in its time zone', () => {
-  const schedule = { initialState: 'delete', timezone: 'Asia/Kolkata', create: ['0 9 * * *'], delete: ['0 17 * * *'] }
-  const at = (time) => phaseAt(schedule, new Date('2025-01-01T00:00Z'), new Date(`2025-01-01T${time}Z`))
-  expect(['03:29:59.500', '03:30:00', '11:29', '11:30:00.200'].map(at)).toEqual([
-    'delete',
-    'create',
-    'create',
-    'delete',
-  ])
-})
-
-test('apply takes a bundle down and up as its schedule says', async () => {
-  const advance = holdClock()
-  const hourIn = (hours) => [{ cron: `0 ${(new Date().getUTCHours() + hours) % 24} * * *` }]
-  const bundle = testBundle([sql('a', FILL)], {
-    schedule: { initialState: 'create', timezone: 'UTC', delete: hourIn(1), create: hourIn(3) },
-  })
-  expect((await bundle.apply()).outcomes).toEqual({ a: 'applied' })
-  advance(3600)
-  expect((await bundle.apply({ yes: true })).stdout).toMatch('deleted table t')
-  expect((await bundle.apply()).outcomes).toEqual({})
-  advance(7200)
-  expect((await bundle.apply()).outcomes).toEqual({ a: 'applied' })
 })

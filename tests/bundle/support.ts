@@ -9,7 +9,11 @@ import { ReliableStore } from '../../src/lake/storage/reliable-store.ts'
 import { captured, SMALL_CONFIG, sqlIn } from '../support/commands.ts'
 import { folderWith, writeFiles } from '../support/project.ts'
 
-vi.mock('../../src/cli/signals.ts', () => ({ onStopSignal() {} }))
+const signals = vi.hoisted(() => ({ stop() {} }))
+vi.mock('../../src/cli/signals.ts', () => ({ onStopSignal: (stop) => Object.assign(signals, { stop }) }))
+
+/** As Ctrl-C would, for the command that started last. */
+export const interrupt = () => signals.stop()
 
 export const sql = (id, text, more) => ({ id, spec: { name: id, type: 'sql', sql: text }, ...more })
 
