@@ -1,3 +1,3 @@
-import { testPushGate } from '../support/gate.ts'
+import { testGates } from '../support/gate.ts'
 
-testPushGate(['workerd', 'lambda'])
+testGates(['workerd', 'lambda'])

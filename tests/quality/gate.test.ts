@@ -6,7 +6,7 @@ import { readPipelineFile } from '../../src/project/pipelines/pipeline-file.ts'
 import { Workbench } from '../../src/project/workbench.ts'
 import { lines } from '../ingest/support.ts'
 import { SMALL_CONFIG, sqlIn } from '../support/commands.ts'
-import { testPushGate } from '../support/gate.ts'
+import { testGates } from '../support/gate.ts'
 import { folderWith, writeFiles } from '../support/project.ts'
 
 const pipeline = (folder) => `
@@ -68,4 +68,4 @@ test('two loads at once cannot each pass and together fail', async () => {
   expect(await sqlIn(project, 'select count(*) from t')).toEqual([[2]])
 })
 
-testPushGate(['node'])
+testGates(['node'])
