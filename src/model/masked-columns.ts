@@ -1,6 +1,6 @@
 // A mask would hide nothing if another member could read the columns that the masked value is made of.
 import type { ModelCatalog } from './catalog.ts'
-import type { Dimension, Formula, Reference } from './model.ts'
+import type { Definition, Dimension, Formula, Reference } from './model.ts'
 
 /** Alike for every spelling that could mean one column. */
 export function plainColumn([term, ...rest]: Formula): string | undefined {
@@ -19,6 +19,16 @@ export function sourcesOf(formula: Formula, catalog: ModelCatalog): Reference[] 
 
 export function columnsUnder(formula: Formula, catalog: ModelCatalog): string[] {
   return sourcesOf(formula, catalog).flatMap((source) => plainColumn([source]) ?? [])
+}
+
+/** Also through any dimensions and segments. */
+export function subqueryColumnsUnder({ sql, subqueryColumns = [] }: Definition, catalog: ModelCatalog): string[] {
+  const others = sql.flatMap((term) =>
+    typeof term === 'object' && (term.kind === 'dimension' || term.kind === 'segment')
+      ? subqueryColumnsUnder(catalog.definition(term.table, term.name), catalog)
+      : [],
+  )
+  return [...subqueryColumns, ...others]
 }
 
 /**

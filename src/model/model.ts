@@ -47,6 +47,8 @@ interface Named extends Labels {
 interface Defined extends Named {
   readonly table: string
   readonly sql: Formula
+  /** The masked columns that a subquery in its SQL may name without braces, as `plainColumn` spells them. */
+  readonly subqueryColumns?: readonly string[]
 }
 
 export interface Mask {

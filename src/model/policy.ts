@@ -1,6 +1,6 @@
 import type { ModelCatalog } from './catalog.ts'
-import { columnsUnder, plainColumn } from './masked-columns.ts'
-import type { Audience, Dimension, Formula, Mask, Segment, Table } from './model.ts'
+import { columnsUnder, plainColumn, subqueryColumnsUnder } from './masked-columns.ts'
+import type { Audience, Definition, Dimension, Formula, Mask, Segment, Table } from './model.ts'
 
 export const REDACTED = '--redact--'
 
@@ -27,7 +27,8 @@ export class Policy {
     if (!own) return this.maskOfColumn(dimension.sql, catalog)
     if (own === 'redact' || plainColumn(dimension.sql)) return own
     // The hash of an expression would let a caller confirm a guess at what is redacted under it.
-    const maskers = columnsUnder(dimension.sql, catalog).flatMap((column) => catalog.maskers.get(column) ?? [])
+    const columns = [...columnsUnder(dimension.sql, catalog), ...subqueryColumnsUnder(dimension, catalog)]
+    const maskers = columns.flatMap((column) => catalog.maskers.get(column) ?? [])
     return maskers.some((each) => this.#ownMask(each) === 'redact') ? 'redact' : own
   }
 
@@ -40,6 +41,11 @@ export class Policy {
   /** The masked dimension that covers `formula`, where that is just a column. */
   maskerOf(formula: Formula, catalog: ModelCatalog): Dimension | undefined {
     return catalog.maskers.get(plainColumn(formula) ?? '')?.find((each) => this.#ownMask(each))
+  }
+
+  /** A masked dimension whose column a subquery of this member may read. */
+  maskerInSubquery({ subqueryColumns }: Definition, catalog: ModelCatalog): Dimension | undefined {
+    return subqueryColumns?.flatMap((column) => catalog.maskers.get(column) ?? []).find((each) => this.#ownMask(each))
   }
 
   rowFilters({ members }: Table): Segment[] {

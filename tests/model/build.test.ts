@@ -207,3 +207,13 @@ describe('a mistake is told with its file and line', () => {
     await expect(serveModel({ ...data, ...files })).rejects.toThrow(/^model\/sqls\/sales.sql:2:3 /)
   })
 })
+
+test('column takes any name as it is, and SQL as SQL', async () => {
+  const columns = ['Cost Total $', 'Body Mass (g)', 'Share %', 'n + 1']
+  const dimensions = columns.map((column, index) => ({ name: `d${index}`, type: 'number', column }))
+  const { rows } = await serveModel({
+    'data/t.csv': 'Cost Total $,Body Mass (g),Share %,n\n1,2,3,3',
+    'model/tables/t.yaml': JSON.stringify({ tables: [{ name: 't', sql_table: 't', dimensions }] }),
+  })
+  expect(await rows({ dimensions: dimensions.map(({ name }) => `t.${name}`) })).toEqual([[1, 2, 3, 4]])
+})

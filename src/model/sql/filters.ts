@@ -15,6 +15,7 @@ export function filterSql(filter: Filter, scope: Scope, measureSql?: (member: Me
     )
   }
   if (filter.kind === 'rowsOf') {
+    scope.admit(filter.member.definition)
     const conditions = filter.member.definition.filters.map((formula) => scope.formula(formula))
     return expression(connect('and', conditions).sql, conditions, [filter.member.path])
   }

@@ -47,6 +47,7 @@ export class Leaves {
   }
 
   #expand(name: string, measure: Measure, above: Inherited): Expansion {
+    this.#scope.admit(measure)
     const inherited = {
       paths: [...above.paths, [measure.table]],
       filters: [...above.filters, ...measure.filters],

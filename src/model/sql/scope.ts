@@ -2,7 +2,7 @@ import { quoteName } from '../../engine/sql/quote.ts'
 import type { ModelCatalog } from '../catalog.ts'
 import { maskedFor, QueryError } from '../errors.ts'
 import { plainColumn } from '../masked-columns.ts'
-import type { Aggregate, Dimension, Formula, Mask, Measure, Reference, Segment } from '../model.ts'
+import type { Aggregate, Definition, Dimension, Formula, Mask, Measure, Reference, Segment } from '../model.ts'
 import { Policy, REDACTED } from '../policy.ts'
 import type { Grouping } from '../query.ts'
 import type { Viewer } from '../viewer.ts'
@@ -83,7 +83,14 @@ export class Scope implements Viewer {
     return expression(parts.map(({ sql }) => sql).join(''), parts)
   }
 
+  /** Throws where a subquery of the member could read past a mask. */
+  admit(definition: Definition): void {
+    const masker = this.policy.maskerInSubquery(definition, this.catalog)
+    if (masker) throw maskedFor('a subquery that may read', masker)
+  }
+
   #own(definition: Dimension | Segment): Expression {
+    this.admit(definition)
     const value = this.formula(definition.sql, definition)
     return expression(value.sql, [value], [[definition.table]])
   }

@@ -6,7 +6,6 @@ import { type DataType, isNumber, typeName } from '../../engine/types/data-type.
 import type { Config } from '../../http/config.ts'
 import { isKind, type Member, ModelCatalog } from '../../model/catalog.ts'
 import { QueryError } from '../../model/errors.ts'
-import { sourcesOf } from '../../model/masked-columns.ts'
 import type { Definition, Join, Table, ValueType } from '../../model/model.ts'
 import { Policy } from '../../model/policy.ts'
 import { EMPTY_QUERY, type Query } from '../../model/query.ts'
@@ -17,6 +16,7 @@ import { Scope } from '../../model/sql/scope.ts'
 import { collect } from '../errors.ts'
 import type { CheckedSource } from '../features/feature.ts'
 import type { Place, Placed } from './place.ts'
+import { audienceOf, policyWarnings } from './policy-warnings.ts'
 import { dependenciesOf, type ReadModel } from './read.ts'
 import { isExtreme, type ReadTable } from './tables.ts'
 
@@ -58,8 +58,7 @@ export async function checkModel(
   return [
     ...read.tables.flatMap(({ warnings }) => warnings),
     ...check.warnings,
-    ...members.flatMap((each) => strangeGroups(each, config)),
-    ...members.flatMap((each) => openMeasures(each, catalog)),
+    ...members.flatMap((each) => policyWarnings(each, catalog, config)),
   ]
 }
 
@@ -134,26 +133,4 @@ async function blaming(place: Place, context: string, work: () => Promise<void>)
     if (error instanceof QueryError && error.code === 'forbidden') return
     throw error instanceof SqlError || error instanceof QueryError ? place.error(context + error.message) : error
   }
-}
-
-function audienceOf(definition: Definition) {
-  if (definition.kind === 'dimension') return definition.mask?.audience
-  return definition.kind === 'segment' ? definition.forcedOn : undefined
-}
-
-/** A mask does not reach through a sub_query, since that would take the measure from every other query. */
-function openMeasures({ value, place }: Placed<Definition>, catalog: ModelCatalog): string[] {
-  if (value.kind !== 'dimension' || !value.mask) return []
-  return sourcesOf(value.sql, catalog)
-    .filter(({ kind, table, name }) => kind === 'measure' && catalog.definition(table, name).public)
-    .map(({ table, name }) => `${value.name} is masked, but ${table}.${name} gives it away: set public: false on that`)
-    .map((problem) => place.error(problem).message)
-}
-
-function strangeGroups({ value, place }: Placed<Definition>, { auth }: Config): string[] {
-  const { includes = [], excludes = [] } = audienceOf(value) ?? {}
-  const known = ['*', ...(auth?.userGroups ?? []).map(({ name }) => name)]
-  return [...includes, ...excludes]
-    .filter((group) => !known.includes(group))
-    .map((group) => place.error(`${value.name} is secured by the group ${group}, which auth.userGroups lacks`).message)
 }

@@ -1,4 +1,6 @@
-import { quoteText } from '../../engine/sql/quote.ts'
+import { SqlError } from '../../engine/errors.ts'
+import { parse } from '../../engine/sql/parser.ts'
+import { quoteName, quoteText } from '../../engine/sql/quote.ts'
 import { didYouMean } from '../../engine/suggest.ts'
 import type { AggregateName, Dimension, Formula, Labels, Measure, Segment, ValueType } from '../../model/model.ts'
 import { type FormulaContext, hasTerm, readFormula, referencesIn } from './formula.ts'
@@ -55,9 +57,19 @@ export function readDimension(
   return { value: dimension, place: at }
 }
 
-/** `column: Order Date` is a name that SQL would need quotes for. Anything with an operator or a bracket is SQL. */
+/** `column: Order Date` and `Body Mass (g)` are names that SQL would need quotes for. What can be read as SQL is SQL. */
 function columnSql(column: string): string {
-  return /^[\p{L}\w]+(?: [\p{L}\w]+)+$/u.test(column) && !/^case /i.test(column) ? `"${column}"` : column
+  const isWords = /^[\p{L}\w]+(?: [\p{L}\w]+)+$/u.test(column) && !/^case /i.test(column)
+  return isWords || !(/[{"]/.test(column) || isExpression(column)) ? quoteName(column) : column
+}
+
+function isExpression(text: string): boolean {
+  try {
+    return parse(`select (${text}\n)`).length === 1
+  } catch (error) {
+    if (error instanceof SqlError) return false
+    throw error
+  }
 }
 
 function caseSql({ when, else: otherwise }: NonNullable<DimensionYaml['case']>, type: ValueType): string {

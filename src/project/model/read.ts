@@ -8,6 +8,7 @@ import { referencesIn } from './formula.ts'
 import { Place, type Placed, placedIn, refuseTwins } from './place.ts'
 import { markLoads } from './relation.ts'
 import { modelFile } from './schema.ts'
+import { withSubqueryColumns } from './subquery-columns.ts'
 import { namesOf, type ReadTable, readTable } from './tables.ts'
 import { readView } from './views.ts'
 
@@ -41,9 +42,10 @@ export async function readModel(project: ProjectBase): Promise<ReadModel | undef
   refuseTwins([...declaredTables, ...declaredViews], 'a table or view')
 
   const names = namesOf(declaredTables)
-  const read = await collect(declaredTables, (table) => readTable(table, names, project))
+  const unmarked = await collect(declaredTables, (table) => readTable(table, names, project))
+  refuseCycles(unmarked.flatMap(({ members }) => members))
+  const read = withSubqueryColumns(unmarked)
   const tables = read.map(({ table }) => table)
-  refuseCycles(read.flatMap(({ members }) => members))
   await collect(
     read.flatMap(({ joins }) => joins),
     ({ value: { from, to }, place }) => {
