@@ -82,5 +82,6 @@ function executionOf(context: AppContext): ExecutionContext | undefined {
 /** The first route that matches answers, so `/orders/latest` must come before `/orders/:id`. */
 function mostLiteralFirst(left: Endpoint, right: Endpoint): number {
   const shapeOf = ({ path }: Endpoint) => path.replace(/\/[^/]*/g, (segment) => (segment[1] === ':' ? '1' : '0'))
-  return shapeOf(left).localeCompare(shapeOf(right))
+  // Not `localeCompare`, whose first call loads a collator and so slows a Worker's start.
+  return Number(shapeOf(left) > shapeOf(right)) - Number(shapeOf(left) < shapeOf(right))
 }

@@ -5,6 +5,8 @@ import { loadProject } from '../../src/project/project.ts'
 import { starterFiles } from '../../src/project/starter.ts'
 import { folderWith } from '../support/project.ts'
 
+const MODEL = 'tables: [{ name: orders, sql_table: orders, measures: [{ name: count, type: count }] }]'
+
 /** The starter's bundle. One for development is not minified, so it names each module in a comment. */
 async function bundleWith(files = {}) {
   const { script } = await bundleForWorkers(await loadProject(folderWith({ ...starterFiles('shop'), ...files })), true)
@@ -25,9 +27,23 @@ test('a new project has no code for the features that it does not use', async ()
   expect(bundlePage(false).html.length).toBeLessThan(bundlePage(true).html.length - 5000)
 })
 
+test('libraries that every project needs a little of are there only in part', async () => {
+  const { matching } = await bundleWith()
+  expect(matching(/node_modules\/apache-arrow\/fb\/footer/)).toHaveLength(1)
+  expect(matching(/node_modules\/(joi|apache-arrow(?!\/fb\/))/)).toEqual([])
+})
+
+test('the engine is evaluated at the start, and large libraries when they are first used', async () => {
+  const { script } = await bundleWith({ 'model/orders.yaml': MODEL })
+  const deferred = script.match(/(?<=__esm\(\{\n {2}").*(?="\(\) \{)/g).join('\n')
+  expect(deferred).toMatch(/node_modules\/graphql\//)
+  expect(deferred).toMatch(/node_modules\/@modelcontextprotocol\//)
+  expect(deferred).not.toMatch(/src\/engine\/(functions\/registry|plan|exec)|src\/lake\/formats\/parquet/)
+})
+
 test('a model brings its routes and its explorer, and a refresh by cron its parser', async () => {
   const { script, matching } = await bundleWith({
-    'model/orders.yaml': 'tables: [{ name: orders, sql_table: orders, measures: [{ name: count, type: count }] }]',
+    'model/orders.yaml': MODEL,
     'apis/kept.sql': '{% cache %}select * from kept{% endcache %}',
     'apis/kept.yaml': `cache:
   - { cacheTableName: kept, sql: select 1 as n, refreshExpression: { expression: "0 * * * *" } }`,

@@ -7,6 +7,7 @@ import type { User } from '../context.ts'
 import { HttpError } from '../errors.ts'
 import type { Feature } from '../feature.ts'
 import type { LensCall } from './call.ts'
+import { graphql } from './graphql.ts'
 import { explain, load } from './load.ts'
 import { meta } from './meta.ts'
 import { report } from './report.ts'
@@ -26,8 +27,7 @@ const ROUTES: Readonly<Record<string, Route>> = {
   load: { methods: ['GET', 'HEAD', 'POST'], answer: load },
   sql: { methods: ['GET', 'HEAD', 'POST'], answer: explain },
   meta: { methods: ['GET', 'HEAD'], answer: meta },
-  // The graphql package is not evaluated until it is asked for.
-  graphql: { methods: ['GET', 'HEAD', 'POST'], answer: async (call) => (await import('./graphql.ts')).graphql(call) },
+  graphql: { methods: ['GET', 'HEAD', 'POST'], answer: graphql },
   report: { methods: ['POST'], answer: report },
 }
 

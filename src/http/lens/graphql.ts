@@ -3,9 +3,8 @@ import { LimitError } from '../../engine/errors.ts'
 import { parseBytes } from '../../lake/units.ts'
 import type { ModelCatalog } from '../../model/catalog.ts'
 import { QueryError, quoted } from '../../model/errors.ts'
-import { DocumentError, type GraphqlRequest, planRequest, type RootField } from '../../model/graphql/plan.ts'
+import type { GraphqlRequest, RootField } from '../../model/graphql/plan.ts'
 import { rowsEncoder } from '../../model/graphql/rows-encoder.ts'
-import { schemaOf } from '../../model/graphql/schema.ts'
 import { isObject } from '../../model/shapes.ts'
 import type { AppContext } from '../context.ts'
 import { digestOf } from '../digest.ts'
@@ -23,9 +22,11 @@ const schemas = new WeakMap<ModelCatalog, Map<string | undefined, GraphQLSchema>
 
 export async function graphql(call: LensCall): Promise<Response> {
   const { context, viewer } = call
+  // The graphql package is not evaluated until it is asked for.
+  const { DocumentError, planRequest } = await import('../../model/graphql/plan.ts')
   try {
     const request = await readRequest(context)
-    const { chunks, tags } = await answer(call, planRequest(request, schemaFor(call), viewer))
+    const { chunks, tags } = await answer(call, planRequest(request, await schemaFor(call), viewer))
     const isTagged = context.req.method !== 'POST' && !tags.includes(undefined)
     const etag = `"${digestOf({ sql: request.query, parameters: [] }, request, tags)}"`
     const headers = { ...cacheHeaders(context), ...(isTagged && { etag: `W/${etag}` }) }
@@ -39,7 +40,8 @@ export async function graphql(call: LensCall): Promise<Response> {
   }
 }
 
-function schemaFor({ context, viewer }: LensCall): GraphQLSchema {
+async function schemaFor({ context, viewer }: LensCall): Promise<GraphQLSchema> {
+  const { schemaOf } = await import('../../model/graphql/schema.ts')
   const group = context.get('user')?.userGroup
   const byGroup = schemas.get(viewer.catalog) ?? new Map<string | undefined, GraphQLSchema>()
   const schema = byGroup.get(group) ?? schemaOf(viewer)

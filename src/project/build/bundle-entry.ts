@@ -38,7 +38,10 @@ export function manifestCode({ endpoints, features }: Project, config: Config): 
     const manifest = { config: ${jsonCode(config)}, endpoints: [${compiled}], features: [${made}], remotes }`
 }
 
-/** Stores and formats are imported when first used, which keeps the start short. */
+// In a bundle, an `import()` puts every module that it reaches into a closure, which is parsed twice. So it shortens the
+// start only for what shares little with the engine, as stores do and formats do not.
+
+/** Each store is imported when first used. */
 export function storesCode(kinds: readonly StoreKind[]): string {
   const stores = [...new Set(kinds)].map(
     (kind) =>
@@ -47,13 +50,15 @@ export function storesCode(kinds: readonly StoreKind[]): string {
   return `{ ${stores} }`
 }
 
+/** Declares `formats`. */
 export function formatsCode({ sources }: Config): string {
   // Any source may come to hold a table that Ledge writes.
-  const formats = [...new Set([...sources.filter(hasFiles).flatMap(formatsOf), 'parquet'])].map(
-    (name) =>
-      `${name}: async () => (await import(${specifierOf(`lake/formats/${name}/${name}-format`)})).${name}Format`,
+  const names = [...new Set([...sources.filter(hasFiles).flatMap(formatsOf), 'parquet'])]
+  const imports = names.map(
+    (name) => `import { ${name}Format } from ${specifierOf(`lake/formats/${name}/${name}-format`)}`,
   )
-  return `{ ${formats} }`
+  return `${imports.join('\n')}
+    const formats = { ${names.map((name) => `${name}: () => ${name}Format`)} }`
 }
 
 /** The store that a source needs, unless a variable decides that. */

@@ -41,9 +41,8 @@ export async function bundleForWorkers(project: Project, development = false): P
     import kernels from './${KERNELS_FILE}'
     import { createWorker } from ${specifierOf('runtime/workers')}
     ${manifestCode(project, config)}
-    export default createWorker(manifest, {
-      kernels, stores: ${storesCode(stores)}, formats: ${formatsCode(config)}, development: ${development},
-    })`
+    ${formatsCode(config)}
+    export default createWorker(manifest, { kernels, stores: ${storesCode(stores)}, formats, development: ${development} })`
   const script = await bundle(entry, project, { ...FOR_WORKERS, minify: !development })
   return { script, variables: variablesOf(project, config), kernels: await readKernels() }
 }
@@ -61,10 +60,11 @@ export async function bundleForLambda(project: Project): Promise<Bundle> {
     import { createLambdaApp } from ${specifierOf('runtime/lambda')}
     import { createHandlers } from ${specifierOf('runtime/lambda-handlers')}
     ${manifestCode(project, config)}
+    ${formatsCode(config)}
     const app = createLambdaApp(manifest, {
       kernels: new WebAssembly.Module(Buffer.from('${(await readKernels()).toString('base64')}', 'base64')),
       stores: ${storesCode(stores)},
-      formats: ${formatsCode(config)},
+      formats,
       directory: fileURLToPath(new URL('.', import.meta.url)),
     })
     export const { handler, streamHandler } = createHandlers(app)
