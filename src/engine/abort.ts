@@ -19,7 +19,7 @@ export class Lifetime implements Signal {
     return () => this.#reactions.delete(react)
   }
 
-  abort(reason: unknown = ABORTED): void {
+  abort(reason: unknown = aborted()): void {
     if (this.aborted) return
     this.aborted = true
     this.reason = reason
@@ -33,7 +33,16 @@ export class Lifetime implements Signal {
   }
 }
 
-const ABORTED = new DOMException('the operation was aborted', 'AbortError')
+/**
+ * An error that is made once, when it is first asked for. To trace one that was made as a bundle loads, workerd would
+ * parse the whole bundle again.
+ */
+export function sharedError(make: () => Error): () => Error {
+  let error: Error | undefined
+  return () => (error ??= make())
+}
+
+const aborted = sharedError(() => new DOMException('the operation was aborted', 'AbortError'))
 const followers = new WeakMap<Signal, Lifetime>()
 
 /** Calls `react` when the signal is aborted, unless the result is called first. */

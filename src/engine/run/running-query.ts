@@ -1,4 +1,4 @@
-import { Lifetime } from '../abort.ts'
+import { Lifetime, sharedError } from '../abort.ts'
 import { LimitError, SqlError, SqlState } from '../errors.ts'
 import { Pace } from '../exec/pace.ts'
 import type { ReadContext, ReadCounters } from '../table.ts'
@@ -103,7 +103,7 @@ export class RunningQuery implements ReadContext {
   }
 
   /** Ends the query from outside. */
-  stop(failure: Error = ENDED): void {
+  stop(failure: Error = ended()): void {
     this.#failure ??= failure
     // Operators may be between two microtasks, about to use their memory. By the next task they are waiting for I/O.
     if (this.#workingSince === undefined || this.abandoned) this.end()
@@ -114,8 +114,8 @@ export class RunningQuery implements ReadContext {
   end(): void {
     if (this.#ended) return
     this.#ended = true
-    this.#failure ??= ENDED
-    if (this.#failure === ENDED) this.#history.isQuick = !this.pace.hasRested && this.counters.bytes < QUICK_BYTES
+    this.#failure ??= ended()
+    if (this.#failure === ended()) this.#history.isQuick = !this.pace.hasRested && this.counters.bytes < QUICK_BYTES
     clearTimeout(this.#timer)
     this.#caller?.removeEventListener('abort', this.#onAbort)
     this.region.release()
@@ -150,7 +150,7 @@ export class RunningQuery implements ReadContext {
 }
 
 /** Made once: building an error for each query that ends well would cost more than a small query does. */
-const ENDED = new SqlError(SqlState.queryCanceled, 'the query has ended')
+const ended = sharedError(() => new SqlError(SqlState.queryCanceled, 'the query has ended'))
 
 function timeLimit(limit: 'time' | 'work', timeout: number, setting: string): LimitError {
   return new LimitError(limit, `the query needs more ${limit} than ${setting} allows (${timeout / 1000}s)`)
