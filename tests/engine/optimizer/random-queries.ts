@@ -121,8 +121,10 @@ export function randomQuery(seed: number): string {
       scope.own = [...before, alias]
       if (!kind || kind === 'cross join') continue
       const key = `${of(before)} = ${of([alias])}`
+      const alternatives = `(${key} or ${of(before)} = ${chance(0.5) ? key.split(' ')[2] : of([alias])})`
       const more = () => condition({ ...scope, depth: kind !== 'full join' && chance(0.3) ? scope.depth : 0 })
-      text += ` on ${kind !== 'full join' && chance(0.2) ? more() : chance(0.6) ? key : `${key} and ${more()}`}`
+      const match = kind !== 'full join' && chance(0.2) ? alternatives : key
+      text += ` on ${kind !== 'full join' && chance(0.2) ? more() : chance(0.6) ? match : `${match} and ${more()}`}`
     }
     return { scope, text: ` from${text}${where(scope)}` }
   }

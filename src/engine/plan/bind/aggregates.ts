@@ -4,6 +4,7 @@ import { fingerprint, walk } from '../../sql/walk.ts'
 import { INTEGER } from '../../types/data-type.ts'
 import type { Expression } from '../expression.ts'
 import type { AggregateCall, SortKey } from '../plan.ts'
+import { isFixed } from '../properties.ts'
 import { isVolatile, sameExpression } from '../walk.ts'
 import { bindCondition, byOrderKeys, resolve } from './coerce.ts'
 import { bind, type Context, type Grouping } from './context.ts'
@@ -31,13 +32,19 @@ export function bindAggregate(syntax: CallSyntax, context: Context): Expression 
   if (withinGroup && sorted.length !== 1) throw fault('undefinedFunction', `${name} is ordered by one value`, syntax)
   if (withinGroup) given.push(...sorted.map((key) => key.expression))
   const { overload, operands, type } = choose(name, overloads, given, syntax, input)
+  const order = withinGroup ? [{ ...sorted[0], expression: operands[operands.length - 1] }] : [...sorted]
+  // PostgreSQL finds distinct values by sorting them, and queries have come to rely on that order.
+  if (syntax.distinct && name.endsWith('_agg')) {
+    const unsorted = operands.filter((it) => !isFixed(it) && !sorted.some((key) => sameExpression(key.expression, it)))
+    order.push(...unsorted.map((expression) => ({ expression, descending: false, nullsFirst: false })))
+  }
   const call = {
     name,
     overload,
     operands,
     distinct: syntax.distinct ?? false,
     filter: syntax.filter && bindCondition(syntax.filter, input, 'FILTER'),
-    order: byOrderKeys(withinGroup ? [{ ...sorted[0], expression: operands[operands.length - 1] }] : sorted),
+    order: byOrderKeys(order),
   }
   const twin = context.binder.search(grouping.calls).find((other) => sameCall(other, call))
   if (twin) return twin.column

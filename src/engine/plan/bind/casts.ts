@@ -15,7 +15,7 @@ import {
 import { bindType, lengthLimit, typeLabel } from '../../types/type-names.ts'
 import { cast, constant } from '../build.ts'
 import type { Expression, FunctionCall } from '../expression.ts'
-import { coerce } from './coerce.ts'
+import { asExact, coerce } from './coerce.ts'
 import { bind, type Context } from './context.ts'
 import { fault } from './fault.ts'
 import { callFunction } from './overloads.ts'
@@ -28,9 +28,8 @@ export function bindCast(syntax: SyntaxOf<'cast'>, context: Context): Expression
   const type = bindType(syntax.type)
   const operand = bind(syntax.operand, context)
   if (units.length > 0) return intervalInUnits(operand, syntax.type, context)
-  // A bare `numeric` keeps a value's places, which only a decimal knows. A wide one would leave no room to compute in.
-  if (type.kind === 'numeric' && operand.type.kind === 'decimal' && operand.type.precision <= ROOMY_PRECISION)
-    return operand
+  const shown = type.kind === 'numeric' && withItsPlaces(operand)
+  if (shown) return shown
   const result = convert(operand, type, syntax.operand.kind === 'string' ? syntax.operand : syntax, context)
   const size = lengthLimit(syntax.type) ?? modifiers[0]
   if (typeLabel(syntax.type) === 'uuid') return callFunction('uuid of', [result], syntax, context)
@@ -41,9 +40,19 @@ export function bindCast(syntax: SyntaxOf<'cast'>, context: Context): Expression
   return typeLabel(syntax.type) === 'bpchar' ? callFunction('rtrim', [cut], syntax, context) : cut
 }
 
+/** A bare `numeric` keeps a value's places, which only a decimal knows. A wide one would leave no room to compute in. */
+function withItsPlaces(operand: Expression): Expression | undefined {
+  const isFraction =
+    operand.kind === 'constant' && typeof operand.value === 'string' && /^-?\d+\.\d+$/.test(operand.value)
+  const exact = isFraction ? asExact(operand) : operand
+  if (exact.type.kind !== 'decimal') return undefined
+  return exact.type.precision <= ROOMY_PRECISION || isRoundedToPlaces(exact) ? exact : undefined
+}
+
 /** The conversion that CAST asks for. */
 export function convert(operand: Expression, type: DataType, at: Located, context: Context): Expression {
   const from = operand.type
+  // Where only the rows or a bound value tell the `n` of `round(x, n)`, its type has no scale to show.
   if (type.kind === 'text' && from.kind === 'numeric' && isRoundedToPlaces(operand))
     return callFunction('with places', [operand, context.binder.repeat(operand.operands[1])], at, context)
   if (from.kind === 'unknown' || sameType(from, type) || findCast(from, type)) return coerce(operand, type, at, context)
@@ -51,7 +60,6 @@ export function convert(operand: Expression, type: DataType, at: Located, contex
   throw fault('cannotCoerce', `${typeName(from)} cannot be cast to ${typeName(type)}`, at)
 }
 
-/** `round(x, n)` with an `n` that only the rows or a bound value tell, so that its type has no scale to show. */
 function isRoundedToPlaces(operand: Expression): operand is FunctionCall {
   return operand.kind === 'call' && ['round', 'trunc'].includes(operand.name) && operand.operands.length === 2
 }
