@@ -3,6 +3,7 @@ import { RESERVED } from './keywords.ts'
 import { type Token, tokenize } from './lexer.ts'
 import { MAX_DEPTH, tooDeep } from './limits.ts'
 import type { Name, Query, Syntax } from './syntax.ts'
+import { ADVICE_LENGTH, syntaxAdvice } from './syntax-advice.ts'
 
 /** The rules that the parts of the grammar call one another by, which keeps their imports from forming a cycle. */
 export interface Grammar {
@@ -169,8 +170,10 @@ export class TokenStream {
     const { kind, offset, end } = this.peek()
     const found =
       kind === 'end' ? 'the end of the statement' : `"${this.#sql.slice(offset, Math.min(end, offset + 40))}"`
-    const message = `syntax error at ${found}${expected ? `; expected ${expected}` : ''}`
-    return new SqlError(SqlState.syntaxError, message, { offset })
+    const length = Math.min(ADVICE_LENGTH, this.#position + 1)
+    const recent = Array.from({ length }, (_, index) => this.key(index + 1 - length))
+    const advice = syntaxAdvice(recent) ?? (expected && `expected ${expected}`)
+    return new SqlError(SqlState.syntaxError, `syntax error at ${found}${advice ? `; ${advice}` : ''}`, { offset })
   }
 
   unsupported(feature: string): SqlError {

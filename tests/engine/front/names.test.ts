@@ -51,6 +51,22 @@ test.each([
   ['select id from notes a, notes b', '42702', 8, 'column "id" is ambiguous; it may be a."id" or b."id"'],
   ["select uper('a')", '42883', 8, 'unknown function "uper"; did you mean "upper"?'],
   ['select year(now())', '42883', 8, 'unknown function "year"; write extract(year from x)'],
+  ['select dateadd(day, 1, now())', '42883', 8, `unknown function "dateadd"; write x + interval '1 day'`],
+  ["select body + 'a' from notes", '42883', 13, 'the operator text + unknown does not exist; text is joined with ||'],
+  [
+    'select id + 1 as n from notes where n > 1',
+    '42703',
+    37,
+    'unknown column "n"; WHERE cannot use an alias, so repeat its expression',
+  ],
+  [
+    "select a.city from (select '{}'::json as a) t",
+    '42P01',
+    8,
+    `no table named "a" is in sight here; for a field of that column, write a ->> 'field'`,
+  ],
+  ['select top 5 id from notes', '42601', 12, 'syntax error at "5"; write LIMIT n at the end of the query'],
+  ['select 1 from notes where id = :id', '42601', 32, 'syntax error at ":"; bound values are written $1, $2, …'],
   ['select 1 == 1', '42883', 10, 'the operator integer == integer does not exist; write ='],
   ['select "Ana" from notes', '42703', 8, 'unknown column "Ana"; if this is text, write it in single quotes'],
   [

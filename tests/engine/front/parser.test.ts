@@ -42,7 +42,7 @@ test('a common table hides a table only where it is in sight', () => {
 
 test.each([
   ['selct 1', 0, 'syntax error at "selct"; expected SELECT'],
-  ['select a, from t', 10, 'syntax error at "from"; expected an expression'],
+  ['select a, from t', 10, 'syntax error at "from"; remove the comma before it'],
   ['select (1', 9, 'syntax error at the end of the statement; expected ")"'],
   ['select 1 from order', 14, 'only in quotes: "order"'],
   ['select 1 from a join b', 22, 'expected ON or USING'],

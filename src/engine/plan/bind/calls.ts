@@ -10,7 +10,7 @@ import { bindRow, compareRows, isComparison, overlaps, type Row } from './compar
 import { bind, type Context } from './context.ts'
 import { fault } from './fault.ts'
 import { asCounts, HYPOTHETICAL } from './hypothetical.ts'
-import { callFunction } from './overloads.ts'
+import { callFunction, unknownFunction } from './overloads.ts'
 import { specialCalls } from './special-calls.ts'
 import { bindRowSubquery } from './subqueries.ts'
 import { bindExpansion } from './table-functions.ts'
@@ -50,6 +50,8 @@ export function bindCall(syntax: CallSyntax, context: Context): Expression {
       context,
     )
   }
+  // In another dialect's `dateadd(day, 1, x)`, it is the function that is unknown rather than a column.
+  if (!isScalar) throw unknownFunction(name, syntax)
   const given = operands.map((operand) => bind(operand, context))
   const asTyped = (each: Expression) => (each.kind === 'parameter' ? { ...each, type: TEXT } : each)
   return callFunction(name, JOINS_TEXT.includes(name) ? given.map(asTyped) : given, syntax, context)

@@ -101,6 +101,8 @@ export interface Context {
   /** For messages: `WHERE`, `GROUP BY`. */
   readonly clause: string
   readonly scope: Scope
+  /** For messages: the names that the select list gives. */
+  readonly aliases?: readonly Name[]
   /** Where the subquery that this is part of stands. */
   readonly outer?: Context
   readonly commonTables?: CommonTables

@@ -1,4 +1,5 @@
 import type { Located, Name, Syntax } from '../../sql/syntax.ts'
+import { named } from '../../sql/walk.ts'
 import { didYouMean } from '../../suggest.ts'
 import { TEXT } from '../../types/data-type.ts'
 import { and, constant, isNull, when } from '../build.ts'
@@ -53,8 +54,12 @@ export function expandStar(star: Syntax & { parts: readonly Name[] }, context: C
 export function requireSource(name: Name, context: Context): Resolved & { target: Source } {
   const found = lookUpSource(name, context)
   if (found) return found
-  const names = contextsAround(context).flatMap(({ scope }) => scope.sources.map((source) => source.name))
-  const advice = didYouMean(name.text, names) || (names.length === 1 && names[0] ? `; did you mean "${names[0]}"?` : '')
+  const scopes = contextsAround(context).map(({ scope }) => scope)
+  const names = scopes.flatMap(({ sources }) => sources.map((source) => source.name))
+  const columns = scopes.flatMap((scope) => named(name, scope.columns, (column) => column.name))
+  const advice = columns.some(({ expression }) => expression.type.kind === 'json')
+    ? `; for a field of that column, write ${name.text} ->> 'field'`
+    : didYouMean(name.text, names) || (names.length === 1 && names[0] ? `; did you mean "${names[0]}"?` : '')
   throw fault('undefinedTable', `no table named "${name.text}" is in sight here${advice}`, name)
 }
 
@@ -67,7 +72,9 @@ export function unknownColumn(parts: readonly Name[], context: Context): Error {
   const names = columns.map((column) => column.name)
   // Of `Unit price` without its quotes, the first word is read as a column and the second as its label.
   const longer = names.find((each) => each.toLowerCase().startsWith(`${name.text} `))
+  const isAlias = !qualifier && named(name, context.aliases ?? [], (alias) => alias.text).length > 0
   const advice =
+    (isAlias ? `; ${context.clause} cannot use an alias, so repeat its expression` : '') ||
     (longer ? `; did you mean "${longer}", in double quotes?` : didYouMean(name.text, names)) ||
     (name.quoted && !qualifier ? '; if this is text, write it in single quotes' : '')
   return fault(

@@ -47,6 +47,14 @@ const FROM_UNKNOWN: Partial<Record<Wanted, number>> = {
 }
 const COST = { shape: 1, untyped: 4, generic: 50, implicit: 300, narrowing: 5000, spelling: 6000 }
 
+/** The usual slips, by the operator and its types as a message spells them. */
+const OPERATOR_ADVICE: readonly (readonly [RegExp, string])[] = [
+  [/^text \+ (?:text|unknown)$|^unknown \+ text$/, 'text is joined with ||'],
+  [/^text (?:->>?|#>>?|@>) /, 'cast the text first: x::jsonb'],
+  [/^jsonb? [-+*/<=>]+ (?:\w*int|numeric|double)/, "take the value as text and cast it: (x ->> 'key')::numeric"],
+  [/^(?:date|timestamp\w*) [<=>]+ integer$/, "a date is written in quotes: '2024-01-31'"],
+]
+
 /** A call of a scalar function or an operator. */
 export function callFunction(name: string, given: readonly Expression[], at: Located, context: Context): Expression {
   const { overload, operands, type } = choose(name, scalarFunctions.get(name) ?? [], given, at, context)
@@ -155,21 +163,24 @@ function convert(
 function noOverload(name: string, overloads: readonly Signature[], given: readonly Expression[], at: Located): Error {
   const types = given.map(({ type }) => typeName(type))
   if (isOperator(name)) return noOperator(name, given, at)
-  if (overloads.length === 0) {
-    const names = [scalarFunctions, aggregateFunctions, windowFunctions, tableFunctions].flatMap((kind) => [
-      ...kind.keys(),
-    ])
-    const advice = dialectAdvice(name) || didYouMean(name, [...names, 'coalesce', 'nullif'])
-    return fault('undefinedFunction', `unknown function "${name}"${advice}`, at)
-  }
+  if (overloads.length === 0) return unknownFunction(name, at)
   const forms = overloads.map(({ parameters, variadic }) => `(${parameters.join(', ')}${variadic ? ', …' : ''})`)
   const message = `${name}(${types.join(', ')}) does not exist; ${name} takes ${[...new Set(forms)].slice(0, 8).join(' or ')}`
   return fault('undefinedFunction', message, at)
 }
 
+export function unknownFunction(name: string, at: Located): Error {
+  const names = [scalarFunctions, aggregateFunctions, windowFunctions, tableFunctions].flatMap((kind) => [
+    ...kind.keys(),
+  ])
+  const advice = dialectAdvice(name) || didYouMean(name, [...names, 'coalesce', 'nullif'])
+  return fault('undefinedFunction', `unknown function "${name}"${advice}`, at)
+}
+
 export function noOperator(symbol: string, given: readonly Pick<Expression, 'type'>[], at: Located): Error {
   const types = given.map(({ type }) => typeName(type))
   const form = types.length === 1 ? `${symbol} ${types[0]}` : types.join(` ${symbol} `)
-  const advice = dialectAdvice(symbol) || '; a cast may help'
+  const advice =
+    dialectAdvice(symbol) || `; ${OPERATOR_ADVICE.find(([pattern]) => pattern.test(form))?.[1] ?? 'a cast may help'}`
   return fault('undefinedFunction', `the operator ${form} does not exist${advice}`, at)
 }

@@ -35,7 +35,7 @@ export function bindSelect(select: Select, order: readonly OrderItem[], outer: C
 /** The clauses after FROM. They are all bound before any is planned, as each may add an aggregate or a window. */
 export function bindSelectOver(from: Input, select: Select, order: readonly OrderItem[], outer: Context): Unsorted {
   const { binder } = outer
-  const rows = within(outer, 'WHERE', from.scope)
+  const rows = { ...within(outer, 'WHERE', from.scope), aliases: select.items.flatMap(({ alias }) => alias ?? []) }
   const filtered = applyCondition(from.plan, select.where && bindCondition(select.where, rows), rows)
   const items = listItems(select, rows)
   const { plan: input, grouping } = startGrouping(select, items, filtered, rows)
