@@ -35,6 +35,8 @@ export interface QueryOptions {
   readonly signal?: AbortSignal
   /** Refuses any statement that would write. */
   readonly readOnly?: boolean
+  /** Whether it is waiting for its caller, as a COPY may. It keeps no other query from starting meanwhile. */
+  readonly awaitsCaller?: () => boolean
 }
 
 /** With a statement's SQL and values, this tells whether two runs give the same rows. */

@@ -146,7 +146,7 @@ export class Engine implements Database {
   /** Runs `step` as a query, and again after the failures that have nothing to do with the query itself. */
   async attempt<Result>(
     history: History,
-    { signal }: QueryOptions,
+    { signal, awaitsCaller }: QueryOptions,
     step: (query: RunningQuery) => Promise<Result>,
   ): Promise<Result> {
     const counters = noCounts()
@@ -156,7 +156,7 @@ export class Engine implements Database {
     /** By attempts that failed. Waiting has a limit of its own. */
     let spent = 0
     const start = (): RunningQuery =>
-      new RunningQuery(this.#arena, { timeout, setting, spent, history }, counters, signal)
+      new RunningQuery(this.#arena, { timeout, setting, spent, history, awaitsCaller }, counters, signal)
     for (let company = Infinity, stale = 0, conflicts = 0; ; ) {
       const patience = timeout - (Date.now() - began - spent)
       const query = await this.#admission.enter({ company, isQuick: history.isQuick, patience, signal }, start)

@@ -103,3 +103,14 @@ test("in S3, a path must be under the source's prefix", () => {
     expect(() => locate(path), path).toThrow('not a file inside the source')
   expect(() => locate('a.csv', { credentials: {} })).toThrow('AWS_CRED')
 })
+
+test('clients that stall in a COPY keep no other query from starting', async () => {
+  const stalled = await Promise.all(Array.from({ length: 8 }, withTable))
+  for (const { send, until } of stalled) {
+    send(query('copy t from stdin'))
+    await until('G')
+  }
+  const { brief } = await logIn(server.port, { statement_timeout: '2s' })
+  expect(await brief(query('select 41 + 1 as n'))).toEqual(['T n:23', 'D 42', 'C SELECT 1', 'Z I'])
+  for (const each of stalled) expect(await each.brief(data('1,a\n'), DONE)).toEqual(['C COPY 1', 'Z I'])
+})

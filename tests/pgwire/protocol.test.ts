@@ -275,3 +275,13 @@ test('start-up', async () => {
   expect(await open(startup({}, 2 << 16))).toEqual(['E 0A000 fatal'])
   expect((await open(startup({ '_pq_.new': 'on' }, (3 << 16) + 2))).join()).toMatch(/^v,R,K,.*Z I$/)
 })
+
+test('a cursor goes only forward, and one that has failed does not pass for finished', async () => {
+  const { brief } = await logIn(server.port)
+  await brief(query('declare c cursor with hold for select 1 / (9000 - n) as n from generate_series(1, 9000) g(n)'))
+  expect(await brief(query('fetch 2 from c'))).toEqual(['T n:23', 'D 0', 'D 0', 'C FETCH 2', 'Z I'])
+  expect(await brief(query('fetch backward 1 from c'))).toEqual(['E 0A000', 'Z I'])
+  expect(await brief(query('move all in c'))).toEqual(['E 22012', 'Z I'])
+  expect(await brief(query('move all in c'))).toEqual(['E 34000', 'Z I'])
+  expect(await brief(query('close c'))).toEqual(['C CLOSE CURSOR', 'Z I'])
+})

@@ -22,6 +22,7 @@ interface Allowance {
   /** By earlier attempts. */
   readonly spent: number
   readonly history: History
+  readonly awaitsCaller?: () => boolean
 }
 
 /** One attempt at a statement: its memory, its time, and the one place where both end. */
@@ -36,6 +37,7 @@ export class RunningQuery implements ReadContext {
   readonly #timeout: number
   readonly #setting: string
   readonly #history: History
+  readonly #awaitsCaller: Allowance['awaitsCaller']
   readonly #caller: AbortSignal | undefined
   readonly #onAbort = (): void => this.stop(new SqlError(SqlState.queryCanceled, 'the query was cancelled'))
   /** Time that the engine has spent, which leaves out a slow reader's. */
@@ -49,7 +51,7 @@ export class RunningQuery implements ReadContext {
 
   constructor(
     arena: Arena,
-    { timeout, setting, spent, history }: Allowance,
+    { timeout, setting, spent, history, awaitsCaller }: Allowance,
     counters: ReadCounters,
     signal?: AbortSignal,
   ) {
@@ -60,6 +62,7 @@ export class RunningQuery implements ReadContext {
     this.#setting = setting
     this.#spent = spent
     this.#history = history
+    this.#awaitsCaller = awaitsCaller
     this.#caller = signal
     if (signal?.aborted) this.#onAbort()
     else signal?.addEventListener('abort', this.#onAbort)
@@ -69,9 +72,9 @@ export class RunningQuery implements ReadContext {
     return this.#ended
   }
 
-  /** False while its rows wait to be read. */
+  /** False while its rows wait to be read, or it waits for its caller's. */
   get isWorking(): boolean {
-    return this.#isNew || this.#workingSince !== undefined
+    return this.#isNew || (this.#workingSince !== undefined && !this.#awaitsCaller?.())
   }
 
   /** Whether it has shown no sign of life for longer than it may run, as when a Worker drops its request. */

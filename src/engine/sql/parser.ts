@@ -44,6 +44,11 @@ export function parse(sql: string): Statement[] {
   return statements
 }
 
+/** For statements that are not the engine's, and may hold a query. */
+export function tokensOf(sql: string): TokenStream {
+  return new TokenStream(sql, grammar)
+}
+
 /** The SQL of an expression that has been parsed before, such as a stored DEFAULT. */
 export function parseStoredExpression(sql: string): Syntax {
   return new TokenStream(sql, grammar).expression()

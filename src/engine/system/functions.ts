@@ -125,6 +125,7 @@ export const systemFunctions: ReadonlyMap<string, SystemFunction> = new Map([
     has_any_column_privilege: privilege,
     has_database_privilege: privilege,
     has_function_privilege: privilege,
+    pg_advisory_unlock_all: define([0, 0], TEXT, () => ''),
     obj_description: nothing,
     col_description: nothing,
     shobj_description: nothing,

@@ -38,6 +38,11 @@ export class Channel {
     return this.#socket instanceof TLSSocket
   }
 
+  /** Whether the client is being waited for, to send or to read. */
+  get isWaiting(): boolean {
+    return this.#wanted > 0 || this.#socket.writableNeedDrain
+  }
+
   /** Agrees to the client's request for TLS. */
   secure(secureContext: SecureContext): void {
     // They would pass for having come under TLS, though anyone on the way could have added them.

@@ -2,13 +2,12 @@ import type { Engine } from '../../engine/engine.ts'
 import { SqlError, SqlState } from '../../engine/errors.ts'
 import type { Channel } from './channel.ts'
 import { asSqlError, FatalError, malformed } from './errors.ts'
-import { Held } from './held.ts'
-import { MAX_PORTALS, MAX_STATEMENTS } from './limits.ts'
+import { Executor } from './executor.ts'
 import { int16, int32, type Message, terminated } from './message.ts'
 import { Portal } from './portal.ts'
 import { binaryFlags, bindValues, type Prepared, prepare } from './prepared.ts'
 import { sendError, sendRowDescription } from './replies.ts'
-import { type ClientStatement, endsTransaction, recovers, splitStatements } from './statement.ts'
+import { splitStatements } from './statement.ts'
 import { Turns } from './turns.ts'
 
 /** The settings that the client is told of whenever they change. */
@@ -29,42 +28,27 @@ const REPORTED = [
 /** The simple and the extended protocol, for a client that has logged in. */
 export class Conversation {
   readonly #channel: Channel
-  readonly #newSession: () => Engine
+  readonly #executor: Executor
   readonly #report: (error: unknown) => void
   readonly #turns = new Turns()
-  readonly #statements = new Held<Prepared>({
-    noun: 'prepared statement',
-    limit: MAX_STATEMENTS,
-    missing: SqlState.invalidStatementName,
-    duplicate: SqlState.duplicatePreparedStatement,
-  })
-  readonly #portals = new Held<Portal>({
-    noun: 'portal',
-    limit: MAX_PORTALS,
-    missing: SqlState.invalidCursorName,
-    duplicate: SqlState.duplicateCursor,
-  })
   readonly #reported = new Map<string, string>()
-  #engine: Engine
   #work = new AbortController()
   /** The SQL that an error's offset is in. */
   #current: Partial<Pick<Prepared, 'text' | 'statement'>> = {}
   #isReady = false
   /** After an error in the extended protocol, messages are passed over until Sync. */
   #isSkipping = false
-  #hasFailed = false
 
   /** `report` is told of each failure that is Ledge's own. */
   constructor(channel: Channel, newSession: () => Engine, report: (error: unknown) => void) {
     this.#channel = channel
-    this.#newSession = newSession
+    this.#executor = new Executor(channel, newSession)
     this.#report = report
-    this.#engine = newSession()
   }
 
   /** Whether the client has had all that it asked for. */
   get isAtRest(): boolean {
-    return this.#isReady && this.#portals.isEmpty
+    return this.#isReady && this.#executor.portals.isEmpty
   }
 
   /** Stops what is running, if anything is. */
@@ -72,9 +56,8 @@ export class Conversation {
     this.#work.abort(new SqlError(SqlState.queryCanceled, 'the query was cancelled'))
   }
 
-  async close(): Promise<void> {
-    this.#portals.clear()
-    await this.#engine.close()
+  close(): Promise<void> {
+    return this.#executor.close()
   }
 
   /** Throws only what must end the connection. */
@@ -101,15 +84,15 @@ export class Conversation {
   }
 
   async ready(): Promise<void> {
-    const { settings, inTransaction } = this.#engine
+    const { settings, inTransaction } = this.#executor.engine
     this.#isSkipping = false
-    if (!inTransaction) this.#portals.clear()
+    if (!inTransaction) this.#executor.closePortals('commit')
     for (const text of REPORTED) {
       const value = settings.get({ text, quoted: false, offset: 0 })
       if (this.#reported.get(text) !== value) this.#channel.send('S', terminated(text), terminated(value))
       this.#reported.set(text, value)
     }
-    this.#channel.send('Z', Buffer.from(this.#hasFailed ? 'E' : inTransaction ? 'T' : 'I'))
+    this.#channel.send('Z', Buffer.from(this.#executor.status))
     await this.#channel.flush()
     this.#isReady = true
     await this.#turns.pause()
@@ -127,11 +110,11 @@ export class Conversation {
         return this.#describe(message)
       case 'E': {
         const [name, limit] = message.finish([message.text(), message.int32()] as const)
-        return this.#execute(this.#portals.get(name), limit > 0 ? limit : Infinity)
+        return this.#execute(this.#executor.portals.get(name), limit > 0 ? limit : Infinity)
       }
       case 'C': {
         const { isPortal, name } = readTarget(message)
-        ;(isPortal ? this.#portals : this.#statements).delete(name)
+        ;(isPortal ? this.#executor.portals : this.#executor.statements).delete(name)
         return this.#channel.send('3')
       }
       case 'H':
@@ -142,8 +125,8 @@ export class Conversation {
   }
 
   async #query(text: string): Promise<void> {
-    this.#statements.delete('')
-    this.#portals.delete('')
+    this.#executor.statements.delete('')
+    this.#executor.portals.delete('')
     this.#current = { text }
     const statements = splitStatements(text)
     if (statements.length === 0) this.#channel.send('I')
@@ -158,13 +141,19 @@ export class Conversation {
   async #parse(message: Message): Promise<void> {
     const [name, text] = [message.text(), message.text()]
     const oids = message.finish(message.list(() => message.int32()))
-    if (name === '') this.#statements.delete(name)
+    if (name === '') this.#executor.statements.delete(name)
     this.#current = { text }
     const [statement, second] = splitStatements(text)
     if (second) throw new SqlError(SqlState.syntaxError, 'a prepared statement must be a single statement', second)
     this.#current = { text, statement }
-    this.#refuseIfFailed(statement)
-    this.#statements.add(name, await prepare({ text, statement }, oids, this.#engine, this.#work.signal))
+    this.#executor.refuseIfFailed(statement)
+    const { engine, statements, portals } = this.#executor
+    const prepared = await prepare({ text, statement }, oids, engine, this.#work.signal)
+    const command = statement?.command
+    statements.add(
+      name,
+      command?.kind === 'fetch' ? { ...prepared, fields: portals.get(command.name).fields } : prepared,
+    )
     this.#channel.send('1')
   }
 
@@ -173,61 +162,29 @@ export class Conversation {
     const codes = message.list(() => message.int16())
     const values = message.list(() => message.value())
     const resultCodes = message.finish(message.list(() => message.int16()))
-    const prepared = this.#statements.get(statementName)
-    this.#refuseIfFailed(prepared.statement)
+    const prepared = this.#executor.statements.get(statementName)
+    this.#executor.refuseIfFailed(prepared.statement)
     const areBinary = prepared.fields ? binaryFlags(resultCodes, prepared.fields.length) : []
-    const bound = bindValues(prepared, values, codes, this.#engine.settings.timeZone)
-    this.#portals.add(name, new Portal(prepared, { ...bound, areBinary }))
+    const bound = bindValues(prepared, values, codes, this.#executor.engine.settings.timeZone)
+    this.#executor.portals.add(name, new Portal(prepared, { ...bound, areBinary }))
     this.#channel.send('2')
   }
 
   #describe(message: Message): void {
     const { isPortal, name } = readTarget(message)
-    const portal = isPortal ? this.#portals.get(name) : undefined
+    const portal = isPortal ? this.#executor.portals.get(name) : undefined
     if (!portal) {
-      const { slots } = this.#statements.get(name)
+      const { slots } = this.#executor.statements.get(name)
       this.#channel.send('t', int16(slots.length), Buffer.concat(slots.map(({ oid }) => int32(oid))))
     }
-    const { fields } = portal?.source ?? this.#statements.get(name)
-    if (fields) sendRowDescription(this.#channel, fields, portal?.areBinary)
+    const { fields } = portal ?? this.#executor.statements.get(name)
+    if (fields) sendRowDescription(this.#channel, fields, portal?.binding.areBinary)
     else this.#channel.send('n')
   }
 
-  async #execute(portal: Portal, limit: number): Promise<void> {
-    const channel = this.#channel
-    let { statement } = portal.source
-    if (!statement) return channel.send('I')
+  #execute(portal: Portal, limit: number): Promise<void> {
     this.#current = portal.source
-    this.#refuseIfFailed(statement)
-    if (this.#hasFailed && endsTransaction(statement)) statement = { ...statement, sql: 'rollback', tag: 'ROLLBACK' }
-    this.#hasFailed = false
-    let tag: string | undefined = statement.tag
-    if (statement.kind === 'deallocate') this.#deallocate(statement.target)
-    else if (statement.kind === 'discard') await this.#discard()
-    else tag = await portal.execute(statement, limit, { engine: this.#engine, channel, signal: this.#work.signal })
-    if (endsTransaction(statement)) this.#portals.clear()
-    if (statement.isCopyOut) channel.send('c')
-    if (tag === undefined) channel.send('s')
-    else channel.send('C', terminated(tag))
-  }
-
-  #deallocate(name: string | undefined): void {
-    if (name === undefined) this.#statements.clear()
-    else if (this.#statements.get(name)) this.#statements.delete(name)
-  }
-
-  async #discard(): Promise<void> {
-    if (this.#engine.inTransaction)
-      throw new SqlError(SqlState.activeTransaction, 'DISCARD ALL cannot run inside a transaction')
-    this.#statements.clear()
-    await this.close()
-    this.#engine = this.#newSession()
-  }
-
-  #refuseIfFailed(statement: ClientStatement | undefined): void {
-    if (!this.#hasFailed || !statement || recovers(statement)) return
-    const message = 'current transaction is aborted, commands ignored until end of transaction block'
-    throw new SqlError(SqlState.inFailedTransaction, message)
+    return this.#executor.execute(portal, limit, this.#work.signal)
   }
 
   #fail(error: unknown): void {
@@ -238,8 +195,7 @@ export class Conversation {
     if (!known) this.#report(error)
     const before = known?.offset === undefined ? undefined : text?.slice(0, (statement?.offset ?? 0) + known.offset)
     sendError(this.#channel, known ?? new SqlError(SqlState.internalError, 'an internal error occurred'), before)
-    this.#hasFailed = this.#engine.inTransaction
-    this.#portals.clear()
+    this.#executor.noteFailure()
   }
 }
 

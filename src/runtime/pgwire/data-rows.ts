@@ -27,10 +27,13 @@ const SHORT_VALUE = 48
 export class DataRows {
   readonly #batch: Batch
   readonly #columns: readonly FlatVector[]
-  #row = 0
+  readonly #areBinary: readonly boolean[]
+  #row: number
 
-  constructor(batch: Batch, { fields, areBinary, timeZone }: RowFormat) {
+  constructor(batch: Batch, { fields, areBinary, timeZone }: RowFormat, row = 0) {
     this.#batch = batch
+    this.#areBinary = areBinary
+    this.#row = row
     this.#columns = fields.map(({ type }, index) => {
       const vector = flatten(batch.column(index), batch.count, batch.region)
       return (
@@ -41,6 +44,12 @@ export class DataRows {
 
   get remaining(): number {
     return this.#batch.count - this.#row
+  }
+
+  /** The remaining rows. Each FETCH chooses its own formats. */
+  inFormat(format: RowFormat): DataRows {
+    const isSame = format.fields.every((_, index) => !format.areBinary[index] === !this.#areBinary[index])
+    return isSame ? this : new DataRows(this.#batch, format, this.#row)
   }
 
   /** At least one row, and at most `limit`. */

@@ -39,6 +39,10 @@ export class Held<Item extends { readonly size: number; close?(): void }> {
     return this.#items.size === 0
   }
 
+  entries(): Iterable<[string, Item]> {
+    return this.#items.entries()
+  }
+
   get(name: string): Item {
     const item = this.#items.get(name)
     if (item) return item

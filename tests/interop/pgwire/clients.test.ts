@@ -42,6 +42,55 @@ function psql(port, script, { cwd, settings = '' } = {}) {
   return start('psql', ['-X', address], { cwd }).finish(script)
 }
 
+test('cursors and set_config work as drivers and BI tools use them', async () => {
+  const statements = [
+    'declare c cursor for select 1',
+    'begin; declare "C 1" no scroll cursor without hold for select n from generate_series(1, 5000) g(n)',
+    'fetch forward 2 from "C 1"',
+    'move 4990 in "C 1"',
+    'fetch "C 1"',
+    'fetch all "C 1"',
+    'fetch next from "C 1"',
+    'declare h cursor with hold for select n from generate_series(1, 3) g(n); commit',
+    'fetch "C 1"',
+    'fetch 2 in h',
+    'begin; declare gone cursor with hold for select 1; rollback',
+    'fetch gone',
+    'fetch 2 in h',
+    'declare h cursor with hold for select 1',
+    'close h',
+    'close h',
+    'declare d cursor with hold for select nope',
+    'declare d cursor with hold for delete from t',
+    "select pg_catalog.set_config('TimeZone', 'Asia/Tokyo', false)",
+    "select set_config('application_name', 'it''s', true)",
+    "select timestamptz '2020-01-01Z'::text as at, current_setting('application_name') as name",
+    'select pg_advisory_unlock_all(); close all; unlisten *; reset all',
+  ]
+  const [got, wanted] = await onBoth(async (port) => {
+    const { ask, send, until } = await logIn(port, { database: 'postgres' })
+    const briefly = (replies) => replies.filter(({ type }) => type !== 'T').map(({ brief }) => brief)
+    const answers = []
+    for (const sql of statements) answers.push([sql, ...briefly(await ask(message('Q', sql)))])
+    const run = (sql, options, limit) => [parse(sql), bind(options), execute('', limit)]
+    send(
+      ...run('begin'),
+      ...run('declare c cursor for select n from generate_series(65, $1::int) g(n)', { values: ['70'] }),
+      describe('P', 'c'),
+      ...run('fetch 1 from c'),
+      ...run('fetch 3 from c', { results: [1] }, 2),
+      execute(),
+      execute('c', 1),
+      SYNC,
+    )
+    return [...answers, (await until()).map(({ brief }) => brief)]
+  })
+  expect(got).toEqual(wanted)
+  const script = '\\set FETCH_COUNT 2\nselect n from generate_series(1, 5) g(n);\n'
+  const [printed, expected] = await onBoth((port) => psql(port, script))
+  expect(printed).toEqual(expected)
+})
+
 test('psql describes tables, and copies both ways', async () => {
   const script = String.raw`
     create schema sales;
