@@ -1,4 +1,3 @@
-import { SqlError } from '../engine/errors.ts'
 import { samePlace } from '../engine/statements/namespace.ts'
 import { type Declarations, noCounts, type Place, PUBLIC, type ReadContext } from '../engine/table.ts'
 import type { TableTransaction } from '../engine/transaction.ts'
@@ -6,8 +5,7 @@ import { digestOf } from '../ingest/digest.ts'
 import type { LakeCatalog } from '../lake/tables/catalog.ts'
 import { IcebergTable } from '../lake/tables/iceberg/iceberg-table.ts'
 import { Property } from '../lake/tables/iceberg/layout.ts'
-import { finishDrop } from '../lake/tables/iceberg/write/clean-up.ts'
-import { workspaceFor } from '../lake/tables/iceberg/write/target.ts'
+import { lakeWriter } from '../lake/tables/iceberg/write/begin.ts'
 import type { Journal } from './journal.ts'
 import type { BundleState, Creation } from './state.ts'
 
@@ -79,11 +77,7 @@ export async function stillOwns({ id }: BundleState, creation: Creation, catalog
 /** Clears away the files of a table whose DROP was cut short. Whatever else has its name now is left alone. */
 export async function sweep(place: Place, catalog: LakeCatalog): Promise<void> {
   catalog.freshness.expire()
-  try {
-    await finishDrop(await workspaceFor(catalog, place, newContext()))
-  } catch (error) {
-    if (!(error instanceof SqlError)) throw error
-  }
+  await lakeWriter(catalog).sweep(place, newContext())
 }
 
 export function declarationsOf(catalog: LakeCatalog): Promise<Declarations> {

@@ -82,6 +82,8 @@ export interface CatalogWriter {
   refresh(): void
   begin(place: Place, context: ReadContext): Promise<StatementTransaction>
   drop(place: Place, context: ReadContext): Promise<void>
+  /** Clears away the files of a table whose DROP was cut short. Whatever else has its name is left alone. */
+  sweep(place: Place, context: ReadContext): Promise<void>
   /** `retention` is in milliseconds. */
   vacuum(place: Place, retention: number | undefined, context: ReadContext): Promise<void>
   /** `change` is called again if another writer gets there first. */

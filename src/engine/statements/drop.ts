@@ -27,6 +27,7 @@ export async function drop(statement: Drop, request: Request): Promise<Command> 
       statement,
     )
   }
+  const missing = statement.object === 'table' ? missingPlaces(statement, request) : []
   const isDoomed = (place: Place) => doomed.some((each) => samePlace(each, place))
   return command(async () => {
     // In this order, so that a failure midway leaves nothing that depends on what is gone.
@@ -37,6 +38,7 @@ export async function drop(statement: Drop, request: Request): Promise<Command> 
       )
     }
     for (const place of contents) if (place.kind === 'durable') await host.writer?.drop(place, context)
+    for (const place of missing) await host.writer?.sweep(place, context)
     const lasting = (names: readonly string[]) => names.filter((name) => !schemas.includes(name))
     if (schemas.length > 0)
       await host.writer?.declare((current) => ({ ...current, schemas: lasting(current.schemas) }), context)
@@ -59,6 +61,12 @@ function namedEntries({ object, names, ifExists }: Drop, request: Request): Entr
       if (entry.isStored && !namespace.host.writer) throw readOnly(entry, name)
       return entry
     })
+}
+
+/** Where the tables that IF EXISTS passes over would be. An earlier DROP may have left files there. */
+function missingPlaces({ names }: Drop, { lookup, namespace }: Request): Place[] {
+  const missing = names.filter((name) => !lookup.has(name))
+  return missing.flatMap((table) => namespace.searchPath(table).map((schema) => ({ schema, name: table.name.text })))
 }
 
 function namedSchemas({ names, ifExists }: Drop, { namespace }: Request): string[] {

@@ -228,3 +228,14 @@ test('a later layout is refused', async () => {
   await upgrade.commit()
   await expect(query('table t')).rejects.toThrow('needs a later version of Ledge')
 })
+
+test('DROP TABLE IF EXISTS clears away what an interrupted DROP has left', async () => {
+  const { store, again, keys } = await lakeWith('create table t as select 1 as n')
+  const failing = intercepted(store, (method, _key, go) =>
+    method === 'delete' ? Promise.reject(new Error('cut')) : go(),
+  )
+  await expect(writerOver(failing).query('drop table t')).rejects.toThrow()
+  expect(await keys()).not.toEqual([])
+  await again('drop table if exists t, "no/such", nowhere.t')
+  expect(await keys()).toEqual([])
+})

@@ -1,12 +1,13 @@
 import type { Signal } from '../../../../engine/abort.ts'
 import { Lifetime, onAbort } from '../../../../engine/abort.ts'
+import { SqlError } from '../../../../engine/errors.ts'
 import { noCounts, type Place, PUBLIC, type ReadContext } from '../../../../engine/table.ts'
 import type { CatalogWriter, TableTransaction } from '../../../../engine/transaction.ts'
 import type { LakeCatalog } from '../../catalog.ts'
 import type { TableState } from '../iceberg-tables.ts'
 import { Property } from '../layout.ts'
 import { checkWritable } from './changes.ts'
-import { dropTable, vacuum } from './clean-up.ts'
+import { dropTable, finishDrop, vacuum } from './clean-up.ts'
 import { hasCommit } from './commit.ts'
 import { Draft } from './draft.ts'
 import { readStaged, stageKey } from './staging.ts'
@@ -63,6 +64,13 @@ export function lakeWriter(catalog: LakeCatalog): CatalogWriter {
       return transaction
     },
     drop: async (place, context) => dropTable(await workspaceFor(catalog, place, context)),
+    async sweep(place, context) {
+      try {
+        await finishDrop(await workspaceFor(catalog, place, context))
+      } catch (error) {
+        if (!(error instanceof SqlError)) throw error
+      }
+    },
     vacuum: async (place, retention, context) => vacuum(await workspaceFor(catalog, place, context), retention),
     declare: (change, context) => declare(catalog, change, context),
   }
