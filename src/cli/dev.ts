@@ -1,10 +1,12 @@
 import { Cron } from 'croner'
-import { MiniflareCoreError } from 'miniflare'
+import type { Miniflare } from 'miniflare'
 import { bundleForWorkers } from '../project/build/bundle.ts'
+import { FrontDoor } from '../project/local/front-door.ts'
 import { fingerprint, nextChange } from '../project/local/watch.ts'
 import { type BuildStatus, startWorker, workerOptions } from '../project/local/worker.ts'
 import { loadProject, type Project } from '../project/project.ts'
-import { announce, check, portInUse } from './prepare.ts'
+import { describeFailure } from './failure.ts'
+import { announce, check } from './prepare.ts'
 
 export interface DevOptions {
   readonly project: string
@@ -15,44 +17,49 @@ export async function dev({ project: folder, port }: DevOptions): Promise<never>
   const status: BuildStatus = { build: 1 }
   let project = await loadProject(folder)
   let known = await fingerprint(project)
-  const miniflare = await startWorker(await buildWorker(project, port, status)).catch((error) => {
-    throw error instanceof MiniflareCoreError && error.code === 'ERR_ADDRESS_IN_USE' ? portInUse(port) : error
-  })
+  const door = new FrontDoor()
+  let miniflare: Miniflare | undefined
   let timers: Cron[] = []
+  const restart = async (drained?: () => Promise<unknown>): Promise<URL> => {
+    await check(project)
+    const options = await workerOptions(project, await bundleForWorkers(project, true), 0, status)
+    await drained?.()
+    if (miniflare) await miniflare.setOptions(options)
+    else miniflare = await startWorker(options)
+    return miniflare.ready
+  }
   try {
-    const url = await miniflare.ready
-    timers = schedule(project, url)
-    announce(project, url.origin)
+    const origin = await door.open(port, restart)
+    timers = schedule(project, origin)
+    announce(project, origin)
 
     for (;;) {
       // Noted before the files are read, so that an edit during the build starts another.
       // A commit needs no build, unless it brings the table or column that the last one lacked.
       known = await nextChange(project, known, status.error ? ['files', 'commits'] : ['files'])
       try {
-        project = await loadProject(folder)
-        await miniflare.setOptions(await buildWorker(project, Number(url.port), status))
+        await door.switchTo(async (drained) => {
+          project = await loadProject(folder)
+          return restart(drained)
+        })
         for (const timer of timers) timer.stop()
-        timers = schedule(project, url)
+        timers = schedule(project, origin)
         Object.assign(status, { build: status.build + 1, error: undefined })
         console.error('Rebuilt')
       } catch (error) {
-        status.error = (error as Error).message
+        status.error = describeFailure(error)
         console.error(`${status.error}\nStill serving the last good build`)
       }
     }
   } finally {
     for (const timer of timers) timer.stop()
-    await miniflare.dispose()
+    door.close()
+    await miniflare?.dispose()
   }
 }
 
-async function buildWorker(project: Project, port: number, status: BuildStatus): ReturnType<typeof workerOptions> {
-  const checked = await check(project)
-  return workerOptions(checked, await bundleForWorkers(checked, true), port, status)
-}
-
 /** Stands in for Cloudflare's cron triggers. The Worker logs what its jobs do. */
-function schedule({ features }: Project, origin: URL): Cron[] {
+function schedule({ features }: Project, origin: string): Cron[] {
   return [...new Set(features.flatMap(({ crons = [] }) => crons))].map((cron) => {
     const trigger = new URL(`/cdn-cgi/handler/scheduled?${new URLSearchParams({ cron })}`, origin)
     return new Cron(cron, { timezone: 'UTC', protect: true, catch: true }, async () => {

@@ -37,7 +37,3 @@ function exampleOf({ endpoint, compilation }: ProjectEndpoint): string | undefin
   )
   return `/api${path}${query.size > 0 ? `?${query}` : ''}`
 }
-
-export function portInUse(port: number, option = '--port'): Error {
-  return new Error(`port ${port} is in use; choose another with ${option}`)
-}

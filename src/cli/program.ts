@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, statSync } from 'node:fs'
 import { Command, InvalidArgumentError, Option } from 'commander'
 
 // Each command's module is loaded only when it runs: miniflare and esbuild take long to load.
@@ -7,10 +7,15 @@ const { version } = JSON.parse(readFileSync(new URL('../../package.json', import
 
 export const program = new Command('ledge')
   .description('SQL templates over files in a bucket, served as an HTTP API')
-  .version(version)
+  .version(version, '-v, --version')
   .option('--project <dir>', "the project's folder", '.')
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('(add --help for the arguments and options)')
+  .hook('preAction', (_program, command) => {
+    const { project } = program.opts()
+    const isFolder = command.name() === 'init' || statSync(project, { throwIfNoEntry: false })?.isDirectory()
+    if (!isFolder) command.error(`there is no folder ${project}; --project takes the one that holds config.yaml`)
+  })
 
 program
   .command('init')

@@ -1,7 +1,7 @@
 import { manifestOf } from '../project/project.ts'
 import { nodePlatform } from '../runtime/node.ts'
 import { startServer } from '../runtime/node-server.ts'
-import { announce, loadChecked, portInUse } from './prepare.ts'
+import { announce, loadChecked } from './prepare.ts'
 import { onStopSignal } from './signals.ts'
 
 export interface ServeOptions {
@@ -17,8 +17,7 @@ export async function serve({ project: folder, port, pgPort, host }: ServeOption
   const platform = nodePlatform(project.directory, project.environment)
   const address = { port, pgPort, host: host === true ? '0.0.0.0' : host }
   const server = await startServer(await manifestOf(project), platform, address).catch((error) => {
-    if (error.code !== 'EADDRINUSE') throw error
-    throw error.port === pgPort ? portInUse(error.port, '--pg-port') : portInUse(port)
+    throw pgPort && error.port === pgPort ? Object.assign(error, { option: '--pg-port' }) : error
   })
   onStopSignal(async () => process.exit((await server.stop()) ? 0 : 1))
   if (server.postgres) {

@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { createInterface } from 'node:readline'
 import { buffer } from 'node:stream/consumers'
-import type { Database } from '../engine/database.ts'
+import { counted } from '../engine/counted.ts'
+import type { Cursor, Database } from '../engine/database.ts'
 import { SqlError } from '../engine/errors.ts'
 import { systemCatalog } from '../engine/system/system-catalog.ts'
 import { hasFiles } from '../http/config.ts'
@@ -19,6 +20,7 @@ import { SourceError } from '../template/errors.ts'
 import { codeOf, contextAfter, statementsOf } from '../template/sql-context.ts'
 import { advance } from '../template/template.ts'
 import { printRows, type RowFormat, write } from './print-rows.ts'
+import { seeThrough } from './signals.ts'
 
 export interface SqlOptions {
   readonly project: string
@@ -34,16 +36,17 @@ interface Script {
 export async function sql(query: string | undefined, { project, file, format }: SqlOptions): Promise<void> {
   if (query !== undefined && file !== undefined) throw new Error('give a query or --file, not both')
   const database = openDatabase(resolve(project), query !== undefined || file !== undefined)
-  if (query !== undefined) return runScript(database, { name: 'query', text: query }, format)
+  if (query !== undefined) return runScript(database, { name: 'query', text: withoutShorthand(query) }, format)
   if (file === undefined && process.stdin.isTTY) return prompt(database, format)
   const name = file ?? 'stdin'
+  if (file !== undefined && statSync(file).isDirectory())
+    throw new Error(`${file} is a folder; --file takes a file of SQL`)
   const bytes = await (file === undefined ? buffer(process.stdin) : readFile(file))
   return runScript(database, { name, text: decodeText(name, bytes) }, format)
 }
 
 /** The project's first source of files. A Worker's limits apply only where the project sets them. */
 function openDatabase(directory: string, isInputFree: boolean): Database {
-  if (!existsSync(directory)) throw new Error(`there is no folder ${directory}`)
   const config = readConfig(directory)
   const source: SourceConfig = config?.sources.find(hasFiles) ?? {
     url: existsSync(join(directory, 'data')) ? 'data' : '.',
@@ -65,12 +68,25 @@ async function runScript(
 ): Promise<void> {
   for (const { sql, start } of statementsOf(text)) {
     try {
-      await printRows(await database.open(sql, [], { signal }), format)
+      if (/^\s*drop\b/i.test(codeOf(sql))) await seeThrough(async () => (await database.open(sql)).close())
+      else await report(await database.open(sql, [], { signal }), format)
     } catch (error) {
       if (!(error instanceof SqlError) || error.offset === undefined) throw error
       throw new SourceError(advance({ file: name, line: 1, column: 1 }, text, start + error.offset), error.message)
     }
   }
+}
+
+async function report(cursor: Cursor, format: RowFormat): Promise<void> {
+  const { affectedRows } = cursor
+  await printRows(cursor, format)
+  if (affectedRows !== undefined && format === 'table') console.error(`(${counted(affectedRows, 'row')} affected)`)
+}
+
+/** psql's commands to look around, which fingers type by themselves. */
+function withoutShorthand(line: string): string {
+  const [isShort, table] = /^\s*\\dt?(?:\s+([^;]+?))?\s*;?\s*$/.exec(line) ?? []
+  return isShort === undefined ? line : table ? `describe ${table};` : 'show tables;'
 }
 
 async function prompt(database: Database, format: RowFormat): Promise<void> {
@@ -92,7 +108,7 @@ async function prompt(database: Database, format: RowFormat): Promise<void> {
   ask()
   for await (const line of lines) {
     if (text === '' && /^(?:\\q|exit|quit);?$/i.test(line.trim())) break
-    if (text !== '' || line.trim() !== '') text += `${line}\n`
+    if (text !== '' || line.trim() !== '') text += `${text === '' ? withoutShorthand(line) : line}\n`
     if (contextAfter(text) === 'code' && codeOf(text).trimEnd().endsWith(';')) {
       running = new AbortController()
       await runScript(database, { name: 'query', text }, format, running.signal).catch((error) =>

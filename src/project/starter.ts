@@ -1,4 +1,7 @@
 import { COMPATIBILITY_DATE, COMPATIBILITY_FLAGS, DATA_BINDING } from './build/workers-settings.ts'
+import { PROJECT_FOLDERS } from './files/list-files.ts'
+
+const WATCHED = [...PROJECT_FOLDERS, 'data', 'config.yaml', 'bundle.yaml']
 
 /** The files of a new project, by path. `name` suits a Worker and a bucket. */
 export function starterFiles(name: string): Record<string, string> {
@@ -42,7 +45,7 @@ send_metrics = false
 
 [build]
 command = "npx --no ledge build"
-watch_dir = ["apis", "data", "config.yaml"]
+watch_dir = [${WATCHED.map((path) => `"${path}"`).join(', ')}]
 
 [[r2_buckets]]
 binding = "${DATA_BINDING}"

@@ -66,8 +66,25 @@ test('dev follows templates and data, and keeps the last good build', async () =
   await change(() => writeFiles(folder, { 'data/a.csv': 'm\n2\n' }), /^Rebuilt/m)
   expect(await json(url)).toEqual([{ m: 2 }])
 
-  await change(() => rmSync(join(folder, 'apis/b.sql')), /^Rebuilt/m)
+  let isRebuilt = false
+  const rebuilt = change(() => rmSync(join(folder, 'apis/b.sql')), /^Rebuilt/m).then(() => (isRebuilt = true))
+  const keepAsking = async () => {
+    while (!isRebuilt) expect(await json(url)).toEqual([{ m: 2 }])
+  }
+  await Promise.all([rebuilt, keepAsking(), keepAsking()])
   expect((await fetch(new URL('b', url))).status).toBe(404)
+  expect((await fetch(url, { method: 'POST', body: ' '.repeat(2 ** 22) })).status).toBe(413)
+
+  const second = await ledge(folder, 'dev', '--port', new URL(url).port).finish()
+  expect(second.stderr).toMatch(/^port \d+ is in use; choose another with --port/)
+})
+
+test.each([
+  [['sql', '--file', 'none.sql'], 'none.sql: there is no such file or folder'],
+  [['build', '--project', 'config.yaml'], 'there is no folder config.yaml'],
+])('%s says what is wrong with the path', async (command, problem) => {
+  const { status, stderr } = await ledge(folderWith(starterFiles('a')), ...command).finish()
+  expect([status, stderr]).toEqual([1, expect.stringContaining(problem)])
 })
 
 describe('sql', () => {
@@ -89,6 +106,13 @@ describe('sql', () => {
     const folder = folderWith({})
     await ledge(folder, 'sql', 'create table t (id int, name text); copy t from stdin (header)').finish(table)
     expect((await ledge(folder, 'sql', 'copy t to stdout (header)').finish()).stdout).toBe(table)
+  })
+
+  test('takes a leading comment, and counts the rows of a write', async () => {
+    const script = '-- new\ncreate table t as select 1 as n; drop table t'
+    const folder = folderWith({})
+    expect(await ledge(folder, 'sql', script).finish()).toEqual({ status: 0, stdout: '', stderr: '(1 row affected)\n' })
+    expect(readdirSync(folder)).toEqual([])
   })
 
   test('prints CSV for a file, and places its errors', async () => {
