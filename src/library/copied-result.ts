@@ -55,19 +55,18 @@ export class CopiedResult implements Result {
     return this.rows().map((row) => Object.fromEntries(this.columns.map(({ name }, index) => [name, row[index]])))
   }
 
+  /** The Arrow writer takes vectors, and the connection's arena may be full or gone, so this has one of its own. */
   arrow(): Table {
-    return arrowWriter().arrowTable(this.#fields, this.#asVectors())
-  }
-
-  /** The Arrow writer takes vectors, and the connection's arena may be full or gone, so these have one of their own. */
-  *#asVectors(): Generator<Batch> {
+    const { arrowTable, recordBatch } = arrowWriter()
+    const fields = this.#fields
     const largest = this.#batches.reduce((bytes, batch) => Math.max(bytes, mostBytes(batch)), 0)
     const region = new Region(new Arena(loadKernels(), Math.min(2 ** 23 + 2 * largest, MAX_ARENA_BYTES)))
-    for (const { count, columns } of this.#batches) {
+    const recordBatches = this.#batches.map(({ count, columns }) => {
       region.reset()
-      const vectors = columns.map((values, index) => vectorOf(values, this.#fields[index].type, region))
-      yield batchOf(vectors, count, region)
-    }
+      const vectors = columns.map((values, index) => vectorOf(values, fields[index].type, region))
+      return recordBatch(batchOf(vectors, count, region), fields)
+    })
+    return arrowTable(fields, recordBatches)
   }
 }
 

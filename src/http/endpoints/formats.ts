@@ -3,8 +3,9 @@ import { type CsvOptions, csvEncoder } from '../../engine/output/csv.ts'
 import type { Encoder } from '../../engine/output/encoder.ts'
 import { jsonEncoder } from '../../engine/output/json.ts'
 import type { Field } from '../../engine/types/data-type.ts'
-import { arrowEncoder } from '../../lake/formats/arrow/write.ts'
 import { parquetEncoder } from '../../lake/formats/parquet/write.ts'
+
+type EncoderFactory = (fields: readonly Field[], options: CsvOptions) => Encoder
 
 export interface ResponseFormat {
   readonly mediaType: string
@@ -16,7 +17,7 @@ export interface ResponseFormat {
    * stream like any other, and most formats would then read as a shorter result.
    */
   readonly breakMark: Uint8Array
-  encoder(fields: readonly Field[], options: CsvOptions): Encoder
+  load(): EncoderFactory | Promise<EncoderFactory>
 }
 
 const CUT = 'error: the response was cut short'
@@ -27,7 +28,7 @@ export const json: ResponseFormat = {
   aliases: [],
   contentType: 'application/json; charset=utf-8',
   breakMark: bytesOf(`\n${CUT}`),
-  encoder: (fields) => jsonEncoder(fields, 'array'),
+  load: () => (fields) => jsonEncoder(fields, 'array'),
 }
 
 const ndjson: ResponseFormat = {
@@ -35,7 +36,7 @@ const ndjson: ResponseFormat = {
   aliases: ['application/ndjson', 'application/jsonl', 'application/x-jsonlines'],
   contentType: 'application/x-ndjson; charset=utf-8',
   breakMark: bytesOf(`${CUT}\n`),
-  encoder: (fields) => jsonEncoder(fields, 'lines'),
+  load: () => (fields) => jsonEncoder(fields, 'lines'),
 }
 
 const csv: ResponseFormat = {
@@ -44,7 +45,7 @@ const csv: ResponseFormat = {
   contentType: 'text/csv; charset=utf-8',
   // A quote that is never closed.
   breakMark: bytesOf(`"${CUT}`),
-  encoder: csvEncoder,
+  load: () => csvEncoder,
 }
 
 const arrow: ResponseFormat = {
@@ -53,7 +54,7 @@ const arrow: ResponseFormat = {
   contentType: 'application/vnd.apache.arrow.stream',
   // The start of a message whose 1024 bytes of metadata never come.
   breakMark: Uint8Array.of(255, 255, 255, 255, 0, 4, 0, 0, ...bytesOf(CUT)),
-  encoder: arrowEncoder,
+  load: async () => (await import('../../lake/formats/arrow/write.ts')).arrowEncoder,
 }
 
 const parquet: ResponseFormat = {
@@ -61,7 +62,7 @@ const parquet: ResponseFormat = {
   aliases: ['application/x-parquet', 'application/parquet'],
   contentType: 'application/vnd.apache.parquet',
   breakMark: bytesOf(CUT),
-  encoder: (fields) => parquetEncoder(fields),
+  load: () => (fields) => parquetEncoder(fields),
 }
 
 /** By the suffix that picks them. Of those that a request likes equally, the first is sent. */

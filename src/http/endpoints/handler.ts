@@ -133,9 +133,10 @@ class EndpointHandler implements Route {
   async #run(call: Call): Promise<Body> {
     const { context, queries, format, statement, page, headers } = call
     const { services } = this
+    const encoderFor = await format.load()
     return queries.run(statement, async (cursor) => {
       const pageRows = page && new PageRows(cursor, page)
-      const body = await encodeBody(pageRows ?? cursor, format.encoder(cursor.fields, this.#csv), {
+      const body = await encodeBody(pageRows ?? cursor, encoderFor(cursor.fields, this.#csv), {
         maxBytes: this.#maxBytes,
         isPage: page !== undefined,
         breakMark: format.breakMark,

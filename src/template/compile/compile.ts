@@ -19,6 +19,8 @@ export interface Compilation {
   readonly parameters: ReadonlyMap<string, readonly unknown[]>
   /** The names that it reads of `context.user.attr`. */
   readonly attributes: readonly string[]
+  /** The names of the validators that it uses, before rendering or during it. */
+  readonly validators: readonly string[]
 }
 
 export function compileTemplate(file: string, read: ReadFile): Compilation {
@@ -37,6 +39,7 @@ export function compileTemplate(file: string, read: ReadFile): Compilation {
     code: `{...${JSON.stringify(data)}, files: ${filesCode}}`,
     parameters: parametersOf(all, flow),
     attributes: attributesOf(all),
+    validators: [...rewriter.validators],
   }
 }
 

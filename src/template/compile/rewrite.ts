@@ -36,6 +36,7 @@ const allFilters = [...filterNames, ...validatorFilters, 'raw', 'identifier', 'v
 export class Rewriter {
   readonly sites: Site[] = []
   readonly validations: Validation[] = []
+  readonly validators = new Set<string>()
   readonly #conditions: string[] = []
   readonly #flow: Flow
   #current!: ParsedFile
@@ -181,6 +182,7 @@ export class Rewriter {
     const [value, keywords, ...extra] = node.args.children
     const filter = nameOf(node.name)
     const name = filter.slice('is_'.length)
+    this.validators.add(name)
     if (extra.length > 0 || (keywords && keywords.typename !== 'KeywordArgs')) {
       this.#fail(node, `${filter} takes keyword arguments: ${keywordList(name)}`)
     }

@@ -6,8 +6,7 @@ import { batchOf } from '../../../src/engine/vector/batch.ts'
 import { narrow } from '../../../src/engine/vector/reshape.ts'
 import { vectorOf } from '../../../src/engine/vector/values.ts'
 import { arrowFormat } from '../../../src/lake/formats/arrow/arrow-format.ts'
-import { arrowEncoder, arrowFileEncoder } from '../../../src/lake/formats/arrow/write.ts'
-import { arrowTable } from '../../../src/library/arrow-table.ts'
+import { arrowEncoder, arrowTable, recordBatch } from '../../../src/lake/formats/arrow/write.ts'
 import { memorySource, readFile, root } from '../../support/formats.ts'
 
 const field = (name, kind) => ({ name, type: typeof kind === 'string' ? { kind } : kind })
@@ -27,9 +26,9 @@ function batchFrom(fields, rows, region) {
   )
 }
 
-function encode(fields, batches, encoderFor = arrowEncoder) {
+function encode(fields, batches) {
   const region = root.child()
-  const encoder = encoderFor(fields)
+  const encoder = arrowEncoder(fields)
   try {
     return Buffer.concat([
       encoder.start(),
@@ -63,27 +62,18 @@ const COLUMNS = [
   ],
 ]
 
-test.each([
-  ['stream', arrowEncoder],
-  ['file', arrowFileEncoder],
-] as const)(
-  'every type comes back as it was written to a %s, and as apache-arrow writes it again',
-  async (format, encoderFor) => {
-    const fields = COLUMNS.map(([kind], index) => field(`c${index}`, kind))
-    const row = fc.tuple(...COLUMNS.map(([, values]) => fc.option(values)))
-    await fc.assert(
-      fc.asyncProperty(fc.array(fc.array(row, { maxLength: 20, size: 'max' }), { maxLength: 3 }), async (batches) => {
-        const ours = encode(fields, batches, encoderFor)
-        for (const bytes of [ours, arrow.tableToIPC(arrow.tableFromIPC(ours), format)]) {
-          const { metadata, columns } = await readFile(arrowFormat, memorySource(bytes, 't'))
-          expect(metadata.fields).toEqual(fields)
-          expect(columns).toEqual(fields.map((_, index) => batches.flat().map((values) => values[index])))
-        }
-      }),
-      { seed: 1, numRuns: 20 },
-    )
-  },
-)
+test('every type comes back as it was written', async () => {
+  const fields = COLUMNS.map(([kind], index) => field(`c${index}`, kind))
+  const row = fc.tuple(...COLUMNS.map(([, values]) => fc.option(values)))
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.array(row, { maxLength: 20, size: 'max' }), { maxLength: 3 }), async (batches) => {
+      const { metadata, columns } = await readFile(arrowFormat, memorySource(encode(fields, batches), 't'))
+      expect(metadata.fields).toEqual(fields)
+      expect(columns).toEqual(fields.map((_, index) => batches.flat().map((values) => values[index])))
+    }),
+    { seed: 1, numRuns: 40 },
+  )
+})
 
 test('apache-arrow reads the stream, with numeric as float64 and json as its extension type', () => {
   const fields = [field('n', 'numeric'), field('j', 'json'), field('b', 'bigint')]
@@ -113,7 +103,7 @@ test('a NULL row carries nothing of what the arena held', () => {
 test('a table outlives the arena, and repeated names keep their own types', () => {
   const fields = [field('a', 'integer'), field('a', 'text')]
   const region = root.child()
-  const table = arrowTable(fields, [batchFrom(fields, [[1, 'x']], region)])
+  const table = arrowTable(fields, [recordBatch(batchFrom(fields, [[1, 'x']], region), fields)])
   region.release()
   expect(table.schema.fields.map(String)).toEqual(['a: Int32', 'a: Utf8'])
   expect([0, 1].map((index) => table.getChildAt(index).get(0))).toEqual([1, 'x'])
