@@ -39,7 +39,10 @@ export function withoutUnused(endpoints: readonly ProjectEndpoint[]): Plugin {
     setup(build) {
       for (const { path: filter, importer, contents } of [...ALWAYS, ...standInsFor(endpoints)]) {
         build.onResolve({ filter }, ({ path, importer: file, resolveDir }) =>
-          importer.test(file) ? { path, namespace: 'stand-in', pluginData: { contents, resolveDir } } : undefined,
+          // With `.mjs` in its name, esbuild would not take a stand-in for CommonJS.
+          importer.test(file)
+            ? { path: path.replace(/\.mjs$/, ''), namespace: 'stand-in', pluginData: { contents, resolveDir } }
+            : undefined,
         )
       }
       build.onLoad({ filter: /./, namespace: 'stand-in' }, ({ pluginData }) => pluginData)
