@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { parseArgs } from 'node:util'
-import { fuzz } from './supervise.ts'
+import { CAP, fuzz } from './supervise.ts'
 import { targets } from './targets.ts'
 
 const { values, positionals } = parseArgs({
@@ -34,6 +34,7 @@ for await (const { target, accepted, refused, faults } of fuzz(jobs, console.log
 // Protocol messages need a server and sockets, which their own test sets up.
 if (chosen.includes('protocol')) {
   const test = ['node_modules/vitest/vitest.mjs', 'run', 'tests/pgwire/mutations.test.ts']
-  const env = { ...process.env, FUZZ_INPUTS: String(inputs), FUZZ_SEED: String(seed) }
+  const cap = `--max-old-space-size=${CAP.heapMegabytes}`
+  const env = { ...process.env, FUZZ_INPUTS: String(inputs), FUZZ_SEED: String(seed), NODE_OPTIONS: cap }
   if (spawnSync(process.execPath, test, { env, stdio: 'inherit' }).status !== 0) process.exitCode = 1
 }

@@ -4,7 +4,7 @@ import { build } from 'esbuild'
 import { Counter } from './counters.ts'
 
 /** What one input may take. Work is timed by the processor's clock, so that a busy machine is not taken for a hang. */
-const CAP = { workSeconds: 10, waitSeconds: 120, heapMegabytes: 256, processMegabytes: 1536 }
+export const CAP = { workSeconds: 10, waitSeconds: 120, heapMegabytes: 256, processMegabytes: 1536 }
 
 /** Runs each job's inputs, whose seeds count up from its `seed`. A worker that hangs or dies is replaced. */
 export async function* fuzz(jobs, onFinding, onProgress = () => {}) {

@@ -77,6 +77,14 @@ function damage(conversation, random) {
   return messages.with(at, mended())
 }
 
+/** Whether the last message is longer than what was sent, so that the server is right to wait. */
+function endsMidMessage(bytes) {
+  for (let at = 0; at + 4 <= bytes.length; at += bytes.readUInt32BE(at) + 1) {
+    if (bytes.readUInt32BE(at) < 4) return false
+  }
+  return true
+}
+
 test('damaged messages get an answer or a closed connection, and leave nothing behind', {
   timeout: 60_000 + 50 * INPUTS,
 }, async () => {
@@ -89,15 +97,21 @@ test('damaged messages get an answer or a closed connection, and leave nothing b
   for (let seed = FIRST_SEED; seed < FIRST_SEED + INPUTS; seed++) {
     const random = new Random(seed)
     const messages = seed % 2 ? [startup(), ...binary(random)] : damage(random.pick(CONVERSATIONS), random)
+    // The zeros end a message that has been made a little longer, and are themselves a reason to hang up.
+    const bytes = Buffer.concat([...messages, SYNC, message('X'), Buffer.alloc(512)])
+    const mayWait = endsMidMessage(bytes)
     const client = await openSocket(server.port)
-    // These end a message that has been made longer, unless it is much longer; then the client gives up.
-    client.send(...messages, SYNC, message('X'), Buffer.alloc(512))
-    const timer = setTimeout(() => client.socket.destroy(), 200)
+    client.send(bytes)
+    let gaveUp = false
+    client.socket.setTimeout(mayWait ? 10 : 10_000, () => {
+      gaveUp = true
+      client.socket.destroy()
+    })
     for (const { type, fields } of await client.until('none')) if (type === 'E') codes.add(fields.C)
-    clearTimeout(timer)
+    expect(gaveUp && !mayWait, `seed ${seed} hangs`).toBe(false)
     expect(lines, `seed ${seed}`).toEqual([])
+    expect(await bystander.brief(query(`select ${seed} + 1`)), `seed ${seed}`).toContain(`D ${seed + 1}`)
   }
   expect([...codes]).toEqual(expect.arrayContaining(INPUTS < 300 ? [] : ['08P01', '22P03', '42601']))
-  expect(await bystander.brief(query('select 1'))).toContain('D 1')
   await vi.waitFor(() => expect(server.queryBytes()).toBe(0), 10_000)
 })

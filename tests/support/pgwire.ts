@@ -49,10 +49,16 @@ export const describe = (kind, name = '') => message('D', kind + name)
 export const execute = (portal = '', limit = 0) => message('E', portal, int32(limit))
 export const SYNC = message('S')
 
+const sockets = new Set()
+function closeSockets() {
+  for (const socket of sockets) socket.destroy()
+}
+
 /** A client that sends whatever bytes it is given. It is closed when the test ends. */
 export async function openSocket(port) {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true })
-  onTestFinished(() => socket.destroy())
+  sockets.add(socket.on('close', () => sockets.delete(socket)))
+  onTestFinished(closeSockets)
   let input = Buffer.alloc(0)
   let wake = () => {}
   socket.on('error', () => {}).on('close', () => wake())
