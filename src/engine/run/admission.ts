@@ -1,3 +1,4 @@
+import { pause } from '../abort.ts'
 import { LimitError, SqlError, SqlState } from '../errors.ts'
 import type { Arena } from '../vector/arena.ts'
 import type { RunningQuery } from './running-query.ts'
@@ -68,7 +69,7 @@ export class Admission {
       for (let ahead = this.#aheadOf(waiter); !this.#admits(waiter, ahead); ahead = this.#aheadOf(waiter)) {
         if (!this.#waiting.has(waiter)) this.#join(waiter, ahead)
         if (ahead.length === 0) this.#stopAbandoned()
-        await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS + Math.min(2 * ahead.length, 500)))
+        await pause(POLL_MILLISECONDS + Math.min(2 * ahead.length, 500))
         waiter.seen = Date.now()
         if (terms.signal?.aborted) throw new SqlError(SqlState.queryCanceled, 'the query was cancelled')
         if (waiter.seen - waiter.since > terms.patience) {
@@ -84,35 +85,30 @@ export class Admission {
     return query
   }
 
-  #join(waiter: Waiter, [first]: readonly Waiter[]): void {
-    if (first && waiter.company === Infinity && waiter.since - first.since > waiter.patience * SLOW_QUEUE) {
+  #join(waiter: Waiter, ahead: readonly Waiter[]): void {
+    if (!needsMemory(waiter) && ahead.some(({ since }) => waiter.since - since > waiter.patience * SLOW_QUEUE)) {
       throw new LimitError('queue', 'queries are arriving faster than they can be answered')
     }
     this.#waiting.add(waiter)
   }
 
-  /** The waiters that go before this one. A query that starts again has had its place in the line. */
+  /** Those that wait for memory go before all that wait only for the processor, which quick queries do not. */
   #aheadOf(waiter: Waiter): Waiter[] {
-    const ahead: Waiter[] = []
-    if (this.#waiting.size === 0) return ahead
+    if (this.#waiting.size === 0) return []
     const now = Date.now()
+    const line = [...this.#waiting].filter((other) => other === waiter || now - other.seen <= PRECEDENCE_MILLISECONDS)
+    const earlier = this.#waiting.has(waiter) ? line.slice(0, line.indexOf(waiter)) : line
     const isMoving = this.#count(({ pace }) => pace.isResting) > 0
-    let isEarlier = true
-    for (const other of this.#waiting) {
-      if (other === waiter) isEarlier = false
-      else if (now - other.seen > PRECEDENCE_MILLISECONDS) continue
-      else if (other.company === Infinity) {
-        if (isEarlier && waiter.company === Infinity && !waiter.isQuick) ahead.push(other)
-      } else if (isEarlier || waiter.company === Infinity) {
-        if (isMoving || now - other.since < PRECEDENCE_MILLISECONDS) ahead.push(other)
-      }
-    }
-    return ahead
+    const hasPrecedence = (other: Waiter): boolean =>
+      needsMemory(other) && (isMoving || now - other.since < PRECEDENCE_MILLISECONDS)
+    if (needsMemory(waiter)) return earlier.filter(hasPrecedence)
+    const forProcessor = waiter.isQuick ? [] : earlier.filter((other) => !needsMemory(other))
+    return [...forProcessor, ...line.filter(hasPrecedence)]
   }
 
   #admits({ company, isQuick }: Waiter, ahead: readonly Waiter[]): boolean {
     const others = this.size
-    if (others > company || ahead.some((other) => other.company < Infinity)) return false
+    if (others > company || ahead.some(needsMemory)) return false
     for (const tolerated of this.#running.values()) if (others > tolerated) return false
     if (isQuick) return true
     const young = Date.now() - OLD_MILLISECONDS
@@ -133,4 +129,9 @@ export class Admission {
       if (query.abandoned) query.stop(new LimitError('time', 'the rows went unread for longer than engine.timeout'))
     }
   }
+}
+
+/** True of a query that ran out of memory in company, and starts again. */
+function needsMemory({ company }: Terms): boolean {
+  return company < Infinity
 }

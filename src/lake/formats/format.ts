@@ -40,7 +40,7 @@ export function settingName(setting: Setting, { nameOfSetting }: FormatOptions):
 
 /**
  * One version of one file, as stored: gzipped text is still gzipped. It belongs to one query, so metadata must not keep
- * it. The bytes that it gives are shared, and must not be changed.
+ * it. The bytes that it gives are shared, and must not be changed. Those given to `Part.read` last until it stops.
  */
 export interface ByteSource {
   /** The file's path within its source. */

@@ -25,6 +25,8 @@ export async function receive(
     if (position >= kept.end && kept.end < sent.end) break
   }
   if (kept.start < kept.end && position < kept.end) throw failure('unavailable', key, 'the answer was cut short')
+  if (download.giveBack && pieces.length === 1)
+    return { key, etag, size, bytes: pieces[0], giveBack: download.giveBack }
   const bytes = concatenate(pieces)
   if (!keepsWhole) return { key, etag, size, bytes }
   return { key, etag, size, bytes: bytes.subarray(wanted.start, wanted.end), whole: bytes }

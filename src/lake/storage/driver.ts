@@ -13,6 +13,8 @@ export interface Download {
   readonly body: AsyncIterable<Uint8Array> | Iterable<Uint8Array>
   /** Lets go of what is left of the body. */
   close?(): void
+  /** There where the body is one piece, and lent. */
+  giveBack?(): void
 }
 
 /** A try has a real signal, which `fetch` and the S3 client can take. */

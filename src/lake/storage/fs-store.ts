@@ -10,6 +10,7 @@ import { type Download, type Driver, failure, resolveRange } from './driver.ts'
 import type { GetOptions, ListOptions, ListPage, ObjectInfo, ObjectStore, PutOptions } from './object-store.ts'
 import type { StoreSettings } from './open-store.ts'
 import { ReliableStore } from './reliable-store.ts'
+import { borrowBuffer, type Loan } from './spare-buffers.ts'
 import type { StorageFault } from './storage-error.ts'
 
 /** Files that a write makes beside its target start with this, and are never listed. */
@@ -59,13 +60,16 @@ class FsDriver implements Driver {
         if (!before.isFile()) throw failure('missing', key)
         const { etag, size } = describe(key, before)
         const range = resolveRange(options.range, size)
-        const bytes = Buffer.allocUnsafeSlow(range.end - range.start)
-        const { bytesRead } = await readInto(file, bytes, 0, bytes.length, range.start)
+        const length = range.end - range.start
+        const { bytes, giveBack }: Loan = options.borrows
+          ? borrowBuffer(length)
+          : { bytes: Buffer.allocUnsafeSlow(length) }
+        const { bytesRead } = await readInto(file, bytes, 0, length, range.start)
         const after = fstatSync(file, { bigint: true })
         if (after.mtimeNs !== before.mtimeNs || after.size !== before.size) {
           throw failure('unavailable', key, 'the file is being written')
         }
-        return { etag, size, range, body: [bytes.subarray(0, bytesRead)] }
+        return { etag, size, range, body: [bytes.subarray(0, bytesRead)], giveBack }
       } finally {
         closeSync(file)
       }

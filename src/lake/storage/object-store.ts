@@ -28,12 +28,16 @@ export interface GetOptions extends RequestOptions {
   readonly ifMatch?: string
   /** Asks for `whole` where a server ignores the range and sends an object of up to this many bytes. */
   readonly wholeUpTo?: number
+  /** The caller needs the bytes only for a while, so the store may lend them. */
+  readonly borrows?: boolean
 }
 
 export interface ObjectBytes extends ObjectInfo {
   /** All that was asked for. `size` is that of the whole object. */
   readonly bytes: Uint8Array
   readonly whole?: Uint8Array
+  /** There where the bytes are lent. Once it is called, another read may overwrite them. */
+  giveBack?(): void
 }
 
 export interface ListOptions extends RequestOptions {

@@ -2,7 +2,7 @@ import type { Signal } from '../../engine/abort.ts'
 import { messageOf, SqlError, StaleTableError } from '../../engine/errors.ts'
 import { FileError } from '../formats/file-error.ts'
 import type { ByteSource } from '../formats/format.ts'
-import type { ByteRange, ObjectInfo } from '../storage/object-store.ts'
+import type { ByteRange, ObjectBytes, ObjectInfo } from '../storage/object-store.ts'
 import { isFault, StorageError } from '../storage/storage-error.ts'
 import type { QueryStore } from './query-store.ts'
 
@@ -37,7 +37,8 @@ export class FileSource implements ByteSource {
 
   async read(range: ByteRange): Promise<Uint8Array> {
     this.#check(range)
-    const bytes = range.start === range.end ? new Uint8Array() : await (this.#lookUp?.(range) ?? this.fetch(range))
+    if (range.start === range.end) return new Uint8Array()
+    const bytes = await (this.#lookUp?.(range) ?? this.fetch(range).then((answer) => answer.bytes))
     this.signal.throwIfAborted()
     return bytes
   }
@@ -59,15 +60,16 @@ export class FileSource implements ByteSource {
     }
   }
 
-  /** Goes to the store, whatever is at hand. */
-  async fetch(range: ByteRange): Promise<Uint8Array> {
+  /** Goes to the store, whatever is at hand. A whole file is never borrowed, since it may be kept. */
+  async fetch(range: ByteRange, mayBorrow = false): Promise<ObjectBytes> {
+    const borrows = mayBorrow && range.end - range.start < this.size
     const answer = await this.#store
-      .get(this.name, { range, ifMatch: this.#etag, wholeUpTo: WHOLE_FILE_BYTES })
+      .get(this.name, { range, ifMatch: this.#etag, wholeUpTo: WHOLE_FILE_BYTES, borrows })
       .catch((error) => (isFault(error, 'changed', 'missing') ? undefined : Promise.reject(error)))
     if (answer?.size !== this.size) throw replaced(this.name)
     const whole = answer.bytes.length === this.size ? answer.bytes : answer.whole
     if (whole) this.#keepWhole?.(whole)
-    return answer.bytes
+    return answer
   }
 
   #check(range: ByteRange): void {

@@ -14,6 +14,15 @@ function anyProgram(random) {
   return programOf(steps, literals(0))
 }
 
+/** As a column of 8-byte values is compressed. */
+function wordProgram(random) {
+  const word = () => {
+    const literals = random.several(1, 4, () => random.between(0, 255))
+    return { literals, distance: random.pick([7, 15, random.between(0, 300)]), length: 8 - literals.length }
+  }
+  return programOf(random.several(20, 120, word), [])
+}
+
 const bigEndian = (value) => int32s(value).reverse()
 /** With linked blocks, and no checksum but the header's. */
 const FRAME_HEADER = [...int32s(0x184d2204), 0x40, 0x40, 0xc0]
@@ -26,7 +35,7 @@ const WRAPPINGS = [
 
 export const snappy = {
   draw(random) {
-    const program = anyProgram(random)
+    const program = random.pick([anyProgram, wordProgram])(random)
     return { codec: 'snappy', size: program.content.length, bytes: mutateBytes(random, asSnappy(program)) }
   },
   run,

@@ -42,6 +42,21 @@ test.each([
   fc.assert(property, { seed: 3, numRuns: 200 })
 })
 
+test('snappy expands columns of 8-byte values, whole or broken by other elements', () => {
+  const word = fc
+    .tuple(fc.uint8Array({ minLength: 1, maxLength: 5 }), fc.nat(300), fc.constantFrom(...Array(12).fill(0), 1, 56))
+    .map(([literals, back, more]) => ({
+      literals,
+      distance: back % 2 ? back : 8 * (back % 5) + 7,
+      length: 8 - literals.length + more,
+    }))
+  const property = fc.property(fc.array(word, { maxLength: 300, size: 'max' }), (words) => {
+    const program = programOf(words, [])
+    return expand('snappy', asSnappy(program), program.content.length).equals(program.content)
+  })
+  fc.assert(property, { seed: 3, numRuns: 100 })
+})
+
 const period = TEXT.indexOf('line 0', 1)
 const block = asLz4({
   steps: [{ literals: TEXT.subarray(0, period), distance: period, length: TEXT.length / 2 - period }],

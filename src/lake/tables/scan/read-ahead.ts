@@ -1,15 +1,14 @@
 import { Lifetime } from '../../../engine/abort.ts'
 import type { ReadContext } from '../../../engine/table.ts'
 import { PLANNED_BYTES } from '../../formats/format.ts'
-import type { ByteRange, ObjectStore } from '../../storage/object-store.ts'
+import type { ByteRange, ObjectBytes, ObjectStore } from '../../storage/object-store.ts'
 import type { DataFile } from '../data-file.ts'
 import { FileSource, isWithin, unwatched } from '../file-source.ts'
 import { MAX_REQUESTS, QueryStore } from '../query-store.ts'
 import { keepWholeFile, type Resources } from '../resources.ts'
 import type { TablePart } from '../table-part.ts'
+import { canStretch, type FileRange, totalLength } from './ranges.ts'
 
-/** Reading a gap of up to this size costs less than another request. */
-export const LARGEST_GAP = 128 * 1024
 /** Ranges are not merged past this size, so that several connections share a long read and decoding starts early. */
 const LARGEST_REQUEST = 4 * 2 ** 20
 const MOST_FETCHES = 6 * MAX_REQUESTS
@@ -22,14 +21,12 @@ export interface ReadAheadPlan {
   readonly limit: number | undefined
 }
 
-interface Fetch {
-  readonly file: DataFile
-  readonly start: number
+interface Fetch extends FileRange {
   end: number
   /** The position of the last part that needs it. */
   lastPart: number
   /** Absent until it is sent, and so long it may grow. */
-  bytes?: Promise<Uint8Array>
+  answer?: Promise<ObjectBytes>
 }
 
 /** Fetches the bytes of the part that a scan is at, and of those to come, in few requests and within a budget. */
@@ -54,8 +51,7 @@ export class ReadAhead {
   /** A source for reading these fields of the part at `position`. The parts before it are done with. */
   open(position: number, fields: readonly number[]): FileSource {
     const part = this.#plan.parts[position]
-    for (const fetch of this.#fetches) if (fetch.lastPart < position) this.#hold(fetch.start - fetch.end)
-    this.#fetches = this.#fetches.filter(({ lastPart }) => lastPart >= position)
+    this.#dropBefore(position)
     // Topping up only when half is used leaves runs of parts to merge.
     const runsLow = this.#heldBytes <= this.#resources.readAhead.each / 2
     this.#add(position, this.#rangesOf(part, fields))
@@ -65,15 +61,23 @@ export class ReadAhead {
       this.#rowsPlanned = this.#rowsReached
     }
     if (runsLow || position + 1 === this.#horizon) this.#extend()
-    for (const fetch of this.#fetches) fetch.bytes ??= unwatched(this.#sourceOf(fetch.file).fetch(fetch))
+    for (const fetch of this.#fetches) fetch.answer ??= unwatched(this.#sourceOf(fetch.file).fetch(fetch, true))
     return this.#sourceOf(part.file)
   }
 
   /** Cancels what is on its way. */
   stop(): void {
-    this.#hold(-this.#heldBytes)
-    this.#fetches = []
+    this.#dropBefore(Infinity)
     this.#lifetime.abort()
+  }
+
+  #dropBefore(position: number): void {
+    for (const { start, end, lastPart, answer } of this.#fetches) {
+      if (lastPart >= position) continue
+      this.#hold(start - end)
+      if (answer) unwatched(answer.then((loan) => loan.giveBack?.()))
+    }
+    this.#fetches = this.#fetches.filter(({ lastPart }) => lastPart >= position)
   }
 
   #extend(): void {
@@ -118,8 +122,7 @@ export class ReadAhead {
   /** The last fetch, if it can stretch over the range; else a new, empty one. */
   #roomFor(file: DataFile, { start, end }: ByteRange): Fetch {
     const last = this.#fetches.at(-1)
-    const isNear = last?.file === file && start >= last.start && start - last.end <= LARGEST_GAP
-    if (isNear && !last.bytes && end - last.start <= LARGEST_REQUEST) return last
+    if (last && !last.answer && canStretch(last, { file, start, end }, LARGEST_REQUEST)) return last
     const fetch = { file, start, end: start, lastPart: 0 }
     this.#fetches.push(fetch)
     return fetch
@@ -133,7 +136,7 @@ export class ReadAhead {
       (range) => {
         const fetch = this.#holderOf(file, range)
         if (!fetch) return wholeFiles.get(file)?.subarray(range.start, range.end)
-        return fetch.bytes?.then((bytes) => bytes.subarray(range.start - fetch.start, range.end - fetch.start))
+        return fetch.answer?.then(({ bytes }) => bytes.subarray(range.start - fetch.start, range.end - fetch.start))
       },
       (bytes) => keepWholeFile(this.#resources, file, bytes, this.#store.signal),
     )
@@ -143,8 +146,4 @@ export class ReadAhead {
     this.#heldBytes += bytes
     this.#resources.readAhead.left -= bytes
   }
-}
-
-export function totalLength(ranges: readonly ByteRange[]): number {
-  return ranges.reduce((total, { start, end }) => total + end - start, 0)
 }

@@ -2,11 +2,10 @@ import type { ScanRequest } from '../../../engine/table.ts'
 import { sameType } from '../../../engine/types/data-type.ts'
 import type { MayHold, Sieve } from '../../formats/format.ts'
 import type { ByteRange } from '../../storage/object-store.ts'
-import type { DataFile } from '../data-file.ts'
 import { FileSource } from '../file-source.ts'
 import { mapConcurrently, QueryStore } from '../query-store.ts'
 import type { TablePart } from '../table-part.ts'
-import { LARGEST_GAP, totalLength } from './read-ahead.ts'
+import { canStretch, type FileRange, totalLength } from './ranges.ts'
 import type { ScannedTable } from './scanned-table.ts'
 
 /** Sieves take a round trip of their own, which pays only if they may save this many bytes. */
@@ -21,10 +20,9 @@ interface Candidate {
 }
 
 /** Sieves that one request fetches. */
-interface Fetch {
-  readonly file: DataFile
-  readonly range: ByteRange
-  readonly candidates: readonly Candidate[]
+interface Fetch extends FileRange {
+  end: number
+  readonly candidates: Candidate[]
 }
 
 /** The parts whose Bloom filters show that the scan wants none of their rows. */
@@ -57,7 +55,7 @@ export async function sift(
   if (saving < LEAST_SAVING) return ruledOut
 
   const store = new QueryStore(table.store, request)
-  await mapConcurrently(merge(unread), async ({ file, range, candidates }) => {
+  await mapConcurrently(merge(unread), async ({ file, candidates, ...range }) => {
     const bytes = await new FileSource(file, store).read(range)
     const read = (sieve: Sieve): MayHold => {
       const test = sieve.read(bytes.subarray(sieve.range.start - range.start, sieve.range.end - range.start))
@@ -96,14 +94,12 @@ function spanOf({ sieves }: Candidate): ByteRange {
 function merge(candidates: readonly Candidate[]): Fetch[] {
   const fetches: Fetch[] = []
   for (const candidate of candidates) {
-    const { file } = candidate.part
-    const span = spanOf(candidate)
+    const next = { file: candidate.part.file, ...spanOf(candidate), candidates: [candidate] }
     const last = fetches.at(-1)
-    const isNear = last?.file === file && span.start >= last.range.start && span.start - last.range.end <= LARGEST_GAP
-    if (isNear && span.end - last.range.start <= LARGEST_REQUEST) {
-      const range = { start: last.range.start, end: Math.max(last.range.end, span.end) }
-      fetches[fetches.length - 1] = { file, range, candidates: [...last.candidates, candidate] }
-    } else fetches.push({ file, range: span, candidates: [candidate] })
+    if (last && canStretch(last, next, LARGEST_REQUEST)) {
+      last.end = Math.max(last.end, next.end)
+      last.candidates.push(candidate)
+    } else fetches.push(next)
   }
   return fetches
 }
