@@ -9,7 +9,7 @@ import type { RowBuffer } from '../vector/row-buffer.ts'
 import type { Vector } from '../vector/vector.ts'
 import type { Pace } from './pace.ts'
 
-/** An operator's output. No batch is empty, or larger than `BATCH_SIZE`. */
+/** An operator's output. No batch is empty, or larger than `BATCH_SIZE` unless `isGathered`. */
 export type Batches = AsyncIterable<Batch>
 
 /** What an operator has learnt at run time of the values that it wants in a column, such as the keys that a join holds. */
@@ -35,6 +35,8 @@ export interface Context extends ReadContext {
   /** The operator's own memory, freed when it ends. */
   readonly region: Region
   readonly pace: Pace
+  /** Whether an operator above reads all of these rows before it gives any, so that they may come in long batches. */
+  readonly isGathered: boolean
   /** The rows of each enclosing `share` or `recursion`, by its id. */
   readonly kept: Map<number, () => Promise<RowBuffer>>
   /** Starts an input. */

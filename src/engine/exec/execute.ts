@@ -17,22 +17,26 @@ import { values } from './operators/values.ts'
 import { window } from './operators/window.ts'
 
 /** What a query gives all of its operators. */
-export interface Execution extends Omit<Context, 'run' | 'kept'> {
+export interface Execution extends Omit<Context, 'run' | 'kept' | 'isGathered'> {
   /** Wraps each operator, for EXPLAIN ANALYZE. */
   readonly observe?: (plan: Plan, start: (counters: Context['counters']) => Batches) => Batches
 }
 
+const GATHERING: ReadonlySet<Plan['kind']> = new Set(['aggregate', 'sort', 'window'])
+
 /** Runs a specialized plan. Nothing happens until the first batch is asked for. */
 export function execute(root: Plan, execution: Execution): Batches {
   const kept: Context['kept'] = new Map()
-  const run = (plan: Plan, demand: Demand = EVERYTHING): Batches => {
+  const begin = (plan: Plan, demand: Demand, isGathered: boolean): Batches => {
+    const gathers = GATHERING.has(plan.kind) || (isGathered && plan.kind !== 'limit')
+    const run: Context['run'] = (input, hints = EVERYTHING) => begin(input, hints, gathers)
     const start = (counters: Context['counters']): Batches => {
       const region = execution.region.child()
-      return releasing(operate(plan, { ...execution, counters, region, kept, run }, demand), region)
+      return releasing(operate(plan, { ...execution, counters, region, kept, isGathered, run }, demand), region)
     }
     return execution.observe ? execution.observe(plan, start) : start(execution.counters)
   }
-  return run(root)
+  return begin(root, EVERYTHING, false)
 }
 
 function operate(plan: Plan, context: Context, demand: Demand): Batches {

@@ -44,11 +44,15 @@ export class SegmentZones {
     this.#useful = segment.count >= FEWEST_ROWS
   }
 
-  /** How many rows from `first`, where a batch starts, cannot match. `rangeOf` takes a position in the segment. */
-  rowsToSkip(first: number, mayMatch: (rangeOf: (column: number) => ColumnRange | undefined) => boolean): number {
+  /** How many rows from `first` cannot match, if `fewest` or more. `rangeOf` takes a position in the segment. */
+  rowsToSkip(
+    first: number,
+    fewest: number,
+    mayMatch: (rangeOf: (column: number) => ColumnRange | undefined) => boolean,
+  ): number {
     const batch = first / BATCH_SIZE
     const widest = batch === 0 ? Math.ceil(Math.log2(this.#segment.count / BATCH_SIZE)) : Math.log2(batch & -batch)
-    for (let level = widest; level >= 0 && this.#useful; level--) {
+    for (let level = widest; BATCH_SIZE * 2 ** level >= fewest && this.#useful; level--) {
       if (!mayMatch((column) => this.#levelsOf(column)[level]?.[batch >> level])) return BATCH_SIZE * 2 ** level
       this.#useful = this.#levels.some((levels) => levels.length > 0)
     }

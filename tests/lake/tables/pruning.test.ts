@@ -67,7 +67,7 @@ describe('zones', () => {
       const mayMatch = (rangeOf) => !rangeOf(0) || (rangeOf(0).min <= wanted && wanted <= rangeOf(0).max)
       const batches = []
       for (let first = 0, skipped = 0; first < count; first += skipped || BATCH_SIZE) {
-        skipped = zones.rowsToSkip(first, mayMatch)
+        skipped = zones.rowsToSkip(first, BATCH_SIZE, mayMatch)
         if (!skipped) batches.push(first / BATCH_SIZE)
       }
       return batches

@@ -75,7 +75,7 @@ export class Matcher {
     if (this.held.unique) {
       const found = selectionOf(foundMask(cursors, count, region), count, region)
       scratch.reset()
-      yield this.#sift(batch, { streamed: found.rows, held: pick(cursors, found, region), count: found.count }, scratch)
+      yield this.#sift(batch, { streamed: found.rows, held: pick(cursors, found, region), count: found.count }, region)
       return
     }
     const position = region.filled(4, 0)

@@ -30,7 +30,8 @@ export async function* allMatches(
     for (const pairs of matcher.pairs(batch, scratch)) {
       if (matched) kernels.flagRows(pairs.streamed, pairs.count, matched)
       if (heldFlags) kernels.flagRows(pairs.held, pairs.count, heldFlags)
-      if (pairs.count > 0) yield matcher.joined(batch, pairs, scratch)
+      // Where one batch gives one, the scan below can see how much memory its batches come to take.
+      if (pairs.count > 0) yield matcher.joined(batch, pairs, matcher.held.unique ? region : scratch)
       if (pace.spend(pairs.count)) await pace.rest()
     }
     const alone = matched ? selectionOf(invert(matched, count, region), count, region) : undefined

@@ -1,8 +1,9 @@
 import type { Scan } from '../../plan/plan.ts'
 import { mayBeTrue } from '../../plan/prune.ts'
 import type { ColumnRange } from '../../table.ts'
-import { BATCH_SIZE, sliceRows } from '../../vector/batch.ts'
+import { sliceRows } from '../../vector/batch.ts'
 import { booleanVector } from '../../vector/vector.ts'
+import { BatchLength } from '../batch-length.ts'
 import { scopeOver } from '../batches.ts'
 import type { Batches, Context, Demand } from '../context.ts'
 import { compileConditions, filterBatch } from '../predicate.ts'
@@ -39,14 +40,16 @@ export async function* scan(plan: Scan, context: Context, demand: Demand): Batch
 
   const types = plan.columns.map(({ type }) => type)
   const scratch = region.child()
+  const length = new BatchLength(context.isGathered, region.arena.capacity)
   for await (const segment of segments) {
     signal.throwIfAborted()
     const zones = new SegmentZones(segment, types, region)
     for (let first = 0; first < segment.count; scratch.reset()) {
-      const skipped = zones.rowsToSkip(first, mayMatchAt)
-      const count = skipped ? 0 : Math.min(BATCH_SIZE, segment.count - first)
+      const skipped = zones.rowsToSkip(first, length.at(first), mayMatchAt)
+      const count = skipped ? 0 : Math.min(length.at(first), segment.count - first)
       const batch = count > 0 && filterBatch(sliceRows(segment, first, count, scratch), conditions)
       if (batch) yield batch
+      length.took(count, scratch.size)
       if (pace.spend(count)) await pace.rest()
       first += skipped + count
     }
