@@ -38,7 +38,12 @@ export class Aggregation {
   constructor(call: AggregateCall, inputs: Widening, scope: Scope) {
     const expressions = [...call.operands, ...call.order.map(({ expression }) => expression)]
     const { region } = scope
-    this.accumulator = call.overload.accumulator(describeCall(call.operands, call.column.type, scope))
+    const described = describeCall(call.operands, call.column.type, scope)
+    const unsorted = call.overload.unsorted?.(
+      described,
+      call.order.some(({ descending }) => descending),
+    )
+    this.accumulator = unsorted ?? call.overload.accumulator(described)
     this.#call = call
     this.#region = region
     this.#inputs = inputs
@@ -46,7 +51,8 @@ export class Aggregation {
     this.#filter = compileConditions(call.filter ? [call.filter] : [], scope)
     if (call.distinct)
       this.#seen = new KeyTable([Layout.Int32, ...call.operands.map(({ type }) => layoutOf(type))], region)
-    if (call.order.length > 0) this.#waiting = new RowBuffer([...expressions.map(({ type }) => type), INTEGER], region)
+    if (call.order.length > 0 && !unsorted)
+      this.#waiting = new RowBuffer([...expressions.map(({ type }) => type), INTEGER], region)
   }
 
   update(input: Batch, widened: Batch, groups: Pointer, groupCount: number): void {

@@ -54,7 +54,7 @@ function operate(plan: Plan, context: Context, demand: Demand): Batches {
     case 'aggregate':
       return aggregate(plan, context, demand)
     case 'window':
-      return window(plan, context)
+      return window(plan, context, demand)
     case 'sort':
       return sort(plan, context, demand)
     case 'limit':

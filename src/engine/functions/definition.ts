@@ -83,6 +83,8 @@ export interface AggregateOverload extends Signature {
   /** Called as `f(direct) WITHIN GROUP (ORDER BY x)`: `x` is the last argument, and rows arrive in that order. */
   readonly withinGroup?: boolean
   accumulator(call: Call): Accumulator
+  /** With `withinGroup`: an accumulator that takes the rows unsorted, where this call allows one. */
+  unsorted?(call: Call, descending: boolean): Accumulator | undefined
 }
 
 /** A function that exists only over a window. The window operator implements each by name. */

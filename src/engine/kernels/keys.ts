@@ -1,10 +1,14 @@
 // A hash table that numbers keys. `vector/keys/key-rows.ts` gives the layout of a key's row.
 //
 // A slot is a uint32. The bits under the table's mask hold the key's number plus one, so that 0 is an empty slot;
-// the bits above it hold those of the hash, which spares most comparisons with another key.
+// the bits above it hold those of the hash, which spares most comparisons with another key. Slots are searched four at
+// a time, from a multiple of four, so that few searches take a second step and its branch is seldom mispredicted.
 import { copyBytes, sameBytes } from './shared/bytes'
 import { FLOAT64, INT32, INT128, INTERVAL, isValid, read, sliceLength, sliceStart, write } from './shared/layout'
 import { canonicalFloat, writeSpan } from './shared/order'
+
+/** How many rows' slots are fetched together. */
+const AHEAD = 256
 
 /** Writes one column into key rows that start as zeros. A NULL leaves its cell so, and sets its flag. */
 export function packKeys(
@@ -85,27 +89,31 @@ export function findKeys(
   count: i32,
   numbers: usize,
 ): i32 {
-  // With no branch in the way, these loads miss the cache together rather than one by one in the loop below.
-  if (mask > 0xffff)
-    for (let row = 0; row < count; row++) write(numbers, row, read<u32>(slots, read<u32>(hashes, row) & mask))
+  const masks = i32x4.splat(mask)
   for (let row = 0; row < count; row++, rows += stride) {
+    // With no branch in the way, these loads miss the cache together rather than one by one below.
+    if ((row & (AHEAD - 1)) === 0 && mask > 0xffff) {
+      for (let next = row; next < min(row + AHEAD, count); next++) {
+        write<u32>(numbers, next, read<u32>(slots, read<u32>(hashes, next) & mask))
+      }
+    }
     const hash = read<u32>(hashes, row)
     let number = -1
-    for (let index = hash & mask; ; index = (index + 1) & mask) {
-      const slot = read<u32>(slots, index)
-      if (slot === 0) {
-        if (!insert) break
-        number = size++
-        write<u32>(slots, index, (hash & ~mask) | size)
-        for (let at = 0; at < stride; at += 4) store<u32>(keys + number * stride + at, load<u32>(rows + at))
-        break
+    for (let index = hash & mask & ~3; ; index = (index + 4) & mask) {
+      const four = v128.load(slots + (index << 2))
+      const empty = i32x4.bitmask(i32x4.eq(four, i32x4.splat(0)))
+      let likely = i32x4.bitmask(i32x4.le_u(v128.xor(four, i32x4.splat(hash)), masks)) & ~empty
+      for (; likely !== 0; likely &= likely - 1) {
+        number = (read<u32>(slots, index + ctz(likely)) & mask) - 1
+        if (inline.always(sameKey(rows, keys + number * stride, fixedBytes, sliceCount))) break
       }
-      if ((slot ^ hash) > mask) continue
-      const candidate = (slot & mask) - 1
-      if (inline.always(sameKey(rows, keys + candidate * stride, fixedBytes, sliceCount))) {
-        number = candidate
-        break
-      }
+      if (likely !== 0) break
+      if (empty === 0) continue
+      number = insert ? size++ : -1
+      if (!insert) break
+      write<u32>(slots, index + ctz(empty), (hash & ~mask) | size)
+      for (let at = 0; at < stride; at += 4) store<u32>(keys + number * stride + at, load<u32>(rows + at))
+      break
     }
     write<i32>(numbers, row, number)
   }
@@ -155,7 +163,7 @@ function sameKey(left: usize, right: usize, fixedBytes: i32, sliceCount: i32): b
 export function placeKeys(slots: usize, mask: u32, hashes: usize, first: i32, count: i32): void {
   for (let row = 0; row < count; row++) {
     const hash = read<u32>(hashes, row)
-    let index = hash & mask
+    let index = hash & mask & ~3
     while (read<u32>(slots, index) !== 0) index = (index + 1) & mask
     write<u32>(slots, index, (hash & ~mask) | (first + row + 1))
   }

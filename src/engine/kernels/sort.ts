@@ -3,6 +3,7 @@
 // An entry is a uint64 with a row's number in its low half. The high half holds the row's digit while its run is
 // being sorted; between sorts, a run's first entry holds there the depth of the digit that is to split it next.
 // `breaks` has a byte for each entry: 0 while it ties with the one before, else the key (from 1) that parts them.
+import { commonPrefix } from './shared/bytes'
 import {
   FLOAT64,
   INT8,
@@ -50,11 +51,12 @@ export function sortByKey(
   while (start < count) {
     let end = start + 1
     while (end < count && read<u8>(breaks, end) === 0) end++
-    const depth = high(entries, start)
+    let depth = high(entries, start)
     if (end - start === 1 || depth === SETTLED) {
       start = end
       continue
     }
+    if (layout === SLICE && depth > 0) depth += sharedBytes(data, entries, start, end, 3 * (depth - 1)) / 3
     for (let index = start; index < end; index++) {
       const row = read<u64>(entries, index) as i32
       const digit =
@@ -72,6 +74,18 @@ export function sortByKey(
       setHigh(entries, index, last ? SETTLED : depth + 1)
     }
   }
+}
+
+/** How many bytes after the first `skipped` all slices of a run have in common. Any count under 3 may stand for another. */
+function sharedBytes(data: usize, entries: usize, start: i32, end: i32, skipped: i32): i32 {
+  const first = read<u64>(entries, start) as i32
+  const bytes = sliceStart(data, first) + skipped
+  let shared = sliceLength(data, first) - skipped
+  for (let index = start + 1; index < end && shared >= 3; index++) {
+    const row = read<u64>(entries, index) as i32
+    shared = commonPrefix(bytes, sliceStart(data, row) + skipped, min(shared, sliceLength(data, row) - skipped))
+  }
+  return shared
 }
 
 function high(entries: usize, index: i32): u32 {

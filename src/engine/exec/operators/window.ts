@@ -2,13 +2,13 @@ import { constant, when } from '../../plan/build.ts'
 import type { Expression } from '../../plan/expression.ts'
 import type { Window, WindowCall } from '../../plan/plan.ts'
 import { BATCH_SIZE, lazyBatch, selectRows } from '../../vector/batch.ts'
-import { RowBuffer } from '../../vector/row-buffer.ts'
 import { type FlatVector, valuesOf } from '../../vector/vector.ts'
 import { scopeOver } from '../batches.ts'
-import type { Batches, Context } from '../context.ts'
+import type { Batches, Context, Demand } from '../context.ts'
 import { ascending, sortBatch } from '../ordering.ts'
 import { Widening } from '../widening.ts'
 import { accumulatingAggregate } from '../window/accumulating.ts'
+import { cutoffOf, LeadingRows } from '../window/leading-rows.ts'
 import { firstValue, lag, lastValue, lead } from '../window/navigation.ts'
 import { PositionWalker } from '../window/positions.ts'
 import { cumulativeDistribution, denseRank, ntile, percentRank, rank, rowNumber } from '../window/ranking.ts'
@@ -31,22 +31,20 @@ const WINDOW_FUNCTIONS: Record<string, (call: WindowCall, rows: SortedRows) => W
 }
 
 /** Holds and sorts its input, then gives it out in that order, working out the calls a batch at a time. */
-export async function* window(plan: Window, context: Context): Batches {
+export async function* window(plan: Window, context: Context, demand: Demand): Batches {
   const scope = scopeOver(plan.input, context)
   const held = new Widening(scope)
-  const order = [
-    ...plan.partition.map((key) => ascending(held.add(key))),
-    ...plan.order.map((key) => ({ ...key, position: held.add(key.expression) })),
-  ]
+  const partition = plan.partition.map((key) => ascending(held.add(key)))
+  const order = plan.order.map((key) => ({ ...key, position: held.add(key.expression) }))
   const calls = plan.calls.map(guardOperands)
   for (const call of calls) for (const expression of perRowExpressions(call)) held.add(expression)
-  const buffer = new RowBuffer(held.types, context.region)
-  for await (const batch of context.run(plan.input)) buffer.append(held.widen(batch))
-  if (buffer.count === 0) return
+  const leading = new LeadingRows(held.types, { partition, order }, cutoffOf(plan, demand), context.region)
+  for await (const batch of context.run(plan.input)) leading.offer(held.widen(batch))
+  if (leading.rows.count === 0) return
 
-  const all = buffer.view()
+  const all = leading.rows.view()
   const walker = new PositionWalker(
-    sortBatch(all, order, context.region),
+    sortBatch(all, [...partition, ...order], context.region),
     all.count,
     plan.partition.length,
     context.region,

@@ -1,3 +1,4 @@
+import type { DataType } from '../../types/data-type.ts'
 import type { Value } from '../../types/value.ts'
 import type { Pointer } from '../../vector/arena.ts'
 import { batchOf } from '../../vector/batch.ts'
@@ -54,18 +55,31 @@ export class Collector implements Accumulator {
     const { int32 } = region.arena
     const { types, returns } = this.#call
     const all = this.#rows.view()
-    const results = new ColumnBuffer(returns, region)
-    const scratch = region.child()
-    for (let group = first; group < first + count; group++, scratch.reset()) {
+    return summarizeGroups(first, count, returns, region, (group, scratch) => {
       let [row, size] = int32.subarray(this.#groups.at(group) >> 2, this.#groups.at(group + 1) >> 2)
       const rows = scratch.allocateRows(size, 4)
       for (let index = size - 1; index >= 0; index--, row = int32[this.#previous.at(row) >> 2])
         int32[(rows >> 2) + index] = row
       const columns = types.map((_, index) => gather(valuesOf(all.column(index)), rows, size, scratch))
-      const result = size > 0 ? this.#summarize(columns, size, scratch) : { value: null }
-      results.append('value' in result ? vectorOf([result.value], returns, scratch) : result, 1, scratch)
-    }
-    scratch.release()
-    return results.view()
+      return size > 0 ? this.#summarize(columns, size, scratch) : { value: null }
+    })
   }
+}
+
+/** The results of `count` groups from `first`, made one at a time. */
+export function summarizeGroups(
+  first: number,
+  count: number,
+  returns: DataType,
+  region: Region,
+  resultOf: (group: number, scratch: Region) => ReturnType<Summarize>,
+): FlatVector {
+  const results = new ColumnBuffer(returns, region)
+  const scratch = region.child()
+  for (let group = first; group < first + count; group++, scratch.reset()) {
+    const result = resultOf(group, scratch)
+    results.append('value' in result ? vectorOf([result.value], returns, scratch) : result, 1, scratch)
+  }
+  scratch.release()
+  return results.view()
 }

@@ -5,20 +5,23 @@ import { checkInterval } from '../../types/temporal/range.ts'
 import type { Interval } from '../../types/value.ts'
 import { sameRows } from '../../vector/compare.ts'
 import type { Region } from '../../vector/region.ts'
-import { gather } from '../../vector/reshape.ts'
-import { sortRows } from '../../vector/sort.ts'
 import { numberReader, readerOf, vectorOf } from '../../vector/values.ts'
 import { type FlatVector, skipRows } from '../../vector/vector.ts'
-import type { AggregateFunction, AggregateOverload } from '../definition.ts'
+import type { AggregateFunction, AggregateOverload, Signature } from '../definition.ts'
 import { elementValue } from '../json/elements.ts'
 import { arrayText, elementsOf } from '../json/tree.ts'
 import { firstType } from '../signatures.ts'
 import { scaleIntervals } from '../temporal/arithmetic.ts'
 import { Collector, type Summarize } from './collector.ts'
+import { Picker, type Picks } from './picker.ts'
+
+function isFraction(value: number): boolean {
+  return value >= 0 && value <= 1
+}
 
 function fractionOf(fractions: FlatVector, region: Region): number {
   const fraction = numberReader(fractions, region.arena)(0)
-  if (fraction >= 0 && fraction <= 1) return fraction
+  if (isFraction(fraction)) return fraction
   throw new SqlError(SqlState.numericValueOutOfRange, `percentile value ${fraction} is not between 0 and 1`)
 }
 
@@ -64,12 +67,22 @@ const mostFrequent: Summarize = ([values], count, region) => {
   return skipRows(values, best.start)
 }
 
-function orderedSet(
-  parameters: AggregateOverload['parameters'],
-  returns: AggregateOverload['returns'],
-  summarize: Summarize,
-): AggregateOverload {
-  return { parameters, returns, withinGroup: true, accumulator: (call) => new Collector(call, summarize) }
+/** Where `percentile_disc` reads, among so many values. */
+function discretePlace(fraction: number, count: number): number {
+  return Math.max(Math.ceil(fraction * count), 1) - 1
+}
+
+/** Every place that either kind of percentile reads. */
+function placesOf(fractions: readonly number[]): Picks['places'] {
+  return (count) =>
+    fractions.flatMap((fraction) => {
+      const position = fraction * (count - 1)
+      return [Math.floor(position), Math.ceil(position), discretePlace(fraction, count)]
+    })
+}
+
+function fractionsIn(list: string): (number | null)[] {
+  return elementsOf(list).map((node) => elementValue(node, DOUBLE) as number | null)
 }
 
 /** A percentile, for one fraction and for an array of them. */
@@ -77,22 +90,31 @@ function percentile(value: 'double' | 'interval' | 'same', summarize: Summarize)
   const forEach =
     (type: DataType): Summarize =>
     ([lists, values], count, region) => {
-      const results = elementsOf(readerOf(lists, JSON_TYPE, region.arena)(0) as string).map((node) => {
-        if (node.kind === 'null') return node.text
-        const result = summarize([vectorOf([elementValue(node, DOUBLE)], DOUBLE, region), values], count, region)
+      const results = fractionsIn(readerOf(lists, JSON_TYPE, region.arena)(0) as string).map((fraction) => {
+        if (fraction === null) return 'null'
+        const result = summarize([vectorOf([fraction], DOUBLE, region), values], count, region)
         return jsonOf('value' in result ? result.value : readerOf(result, type, region.arena)(0), type)
       })
       return { value: arrayText(results) }
     }
   return [
-    orderedSet(['double', value], ({ types }) => types[1], summarize),
-    {
-      parameters: ['array', value],
-      returns: ({ types }) => arrayOf(types[1]),
-      withinGroup: true,
-      accumulator: (call) => new Collector(call, forEach(call.types[1])),
-    },
+    { parameters: ['double', value], returns: ({ types }) => types[1], ...withinGroup(() => summarize) },
+    { parameters: ['array', value], returns: ({ types }) => arrayOf(types[1]), ...withinGroup(forEach) },
   ]
+}
+
+/** Fractions that differ by group or are out of range, and values that a `Picker` does not take, need the whole sort. */
+function withinGroup(summaryOf: (type: DataType) => Summarize): Omit<AggregateOverload, keyof Signature> {
+  return {
+    withinGroup: true,
+    accumulator: (call) => new Collector(call, summaryOf(call.types[1])),
+    unsorted(call, descending) {
+      const [given] = call.constants
+      const fractions = typeof given === 'string' ? fractionsIn(given).filter((each) => each !== null) : [Number(given)]
+      if (!fractions.every(isFraction) || !Picker.takes(call.types[1])) return undefined
+      return new Picker(call, summaryOf(call.types[1]), { descending, places: placesOf(fractions) })
+    },
+  }
 }
 
 export const orderedSetAggregates: readonly AggregateFunction[] = [
@@ -111,13 +133,20 @@ export const orderedSetAggregates: readonly AggregateFunction[] = [
     name: 'percentile_disc',
     description: 'As `percentile_cont`, but the first value at or past the fraction.',
     overloads: percentile('same', ([fractions, values], count, region) =>
-      skipRows(values, Math.max(Math.ceil(fractionOf(fractions, region) * count), 1) - 1),
+      skipRows(values, discretePlace(fractionOf(fractions, region), count)),
     ),
   },
   {
     name: 'mode',
     description: 'The most frequent value; of several, the first by `WITHIN GROUP (ORDER BY …)`.',
-    overloads: [orderedSet(['same'], firstType, mostFrequent)],
+    overloads: [
+      {
+        parameters: ['same'],
+        returns: firstType,
+        withinGroup: true,
+        accumulator: (call) => new Collector(call, mostFrequent),
+      },
+    ],
   },
   {
     name: 'median',
@@ -127,9 +156,9 @@ export const orderedSetAggregates: readonly AggregateFunction[] = [
         parameters: ['double'],
         returns: DOUBLE,
         accumulator: (call) =>
-          new Collector(call, ([vector], count, region) => {
-            const { rows } = sortRows([{ vector, descending: false, nullsFirst: false }], count, region)
-            return interpolate(gather(vector, rows, count, region), count, 0.5, region)
+          new Picker(call, ([values], count, region) => interpolate(values, count, 0.5, region), {
+            descending: false,
+            places: placesOf([0.5]),
           }),
       },
     ],

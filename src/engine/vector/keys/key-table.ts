@@ -113,7 +113,7 @@ export class KeyTable {
     const { kernels, bytes } = this.#region.arena
     this.#region.free(this.#slots)
     this.#keys.reserve(size)
-    this.#slotCount = 2 ** Math.ceil(Math.log2(size / MAX_LOAD + 1))
+    this.#slotCount = 2 ** Math.ceil(Math.log2(size / MAX_LOAD + 4))
     this.#slots = this.#region.reallocate(0, 4 * this.#slotCount)
     bytes.fill(0, this.#slots, this.#slots + 4 * this.#slotCount)
     const scratch = this.#region.child()
