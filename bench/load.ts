@@ -1,5 +1,7 @@
 import { copyFileSync, mkdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { createInterface } from 'node:readline'
+import type { Readable } from 'node:stream'
 import { setTimeout } from 'node:timers/promises'
 import { callsPerSecond, download, RefusalError } from './client.ts'
 import { INSPECTED, watchHeap } from './heap.ts'
@@ -29,7 +31,12 @@ export async function load({ minutes }: Options): Promise<void> {
   const writer = await startWriter(folder)
   const source = { ...store.source, secretAccessKey: `\${SECRET}`, revalidate: '1s' }
   const bundle = buildFlights({ source, templates: { ledger: LEDGER_SQL } })
-  const { miniflare, origin } = await startWorker(bundle, { ...INSPECTED, bindings: { SECRET: 'any' } })
+  const errors = new Map<string, number>()
+  const { miniflare, origin } = await startWorker(bundle, {
+    ...INSPECTED,
+    bindings: { SECRET: 'any' },
+    handleRuntimeStdio: (...streams) => tallyErrors(streams, errors),
+  })
   const heap = await watchHeap(miniflare)
   try {
     const headings = ['Minute', 'right', 'dropped', 'failed', 'storage faults', 'least heap', 'most heap']
@@ -45,12 +52,23 @@ export async function load({ minutes }: Options): Promise<void> {
     await setTimeout(3000)
     const held = /by="queries"} (\d+)/.exec(String(await download(new URL('/metrics', origin))))?.[1]
     console.log(`\nNo wrong answer. Queries hold ${held} bytes of the arena afterwards.`)
+    for (const [message, count] of errors) console.log(`Logged ${count} times: ${message}`)
     await burst(origin.origin)
   } finally {
     console.log(`The writer made ${await writer.stop()} changes.`)
     heap.stop()
     await miniflare.dispose()
     store.stop()
+  }
+}
+
+/** Counts the errors in the Worker's log, by message. */
+function tallyErrors(streams: readonly Readable[], counts: Map<string, number>): void {
+  for (const input of streams) {
+    createInterface({ input }).on('line', (line) => {
+      const message = /"level":"error","message":"(.*?)","/.exec(line)?.[1]
+      if (message) counts.set(message, (counts.get(message) ?? 0) + 1)
+    })
   }
 }
 

@@ -79,16 +79,16 @@ export async function startWorker(
   options: Partial<MiniflareOptions> = {},
 ): Promise<Worker> {
   const miniflare = new Miniflare({
+    handleRuntimeStdio: (stdout, stderr) => {
+      stdout.resume()
+      stderr.resume()
+    },
     ...options,
     host: '127.0.0.1',
     cf: false,
     compatibilityDate: COMPATIBILITY_DATE,
     compatibilityFlags: COMPATIBILITY_FLAGS,
     unsafeDirectSockets: [{ host: '127.0.0.1' }],
-    handleRuntimeStdio: (stdout, stderr) => {
-      stdout.resume()
-      stderr.resume()
-    },
     modulesRoot: WORK,
     modules: [
       { type: 'ESModule', path: join(WORK, 'index.js'), contents: script },
