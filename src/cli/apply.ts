@@ -24,8 +24,11 @@ const LONGEST_SLEEP = 60_000
 /** Gives the exit status. */
 export async function apply(given: ApplyOptions): Promise<number> {
   const stop = new AbortController()
-  onStopSignal(() => stop.abort(new Error('stopped; the next apply goes on from here')))
-  const options = { ...given, signal: stop.signal }
+  const unwatch = onStopSignal(() => stop.abort(new Error('stopped; the next apply goes on from here')))
+  return applyAndFollow({ ...given, signal: stop.signal }).finally(unwatch)
+}
+
+async function applyAndFollow(options: Stoppable): Promise<number> {
   const deployment = await Deployment.open(options)
   const { schedule } = deployment.read()
   if (options.watch && !schedule) throw new Error(`bundle ${deployment.name} has no schedule for --watch to follow`)

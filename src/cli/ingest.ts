@@ -26,7 +26,7 @@ export async function ingest(
   }
   const { pipeline } = await readPipelineFile(name, project)
   const stop = new AbortController()
-  onStopSignal(() => stop.abort(new Error('stopped; the next run loads what was not committed')))
+  const unwatch = onStopSignal(() => stop.abort(new Error('stopped; the next run loads what was not committed')))
   const bar = progressBar(name)
   const warn = (message: string) => console.error(`${process.stderr.isTTY ? '\r\x1b[K' : ''}warning: ${message}`)
   try {
@@ -43,6 +43,7 @@ export async function ingest(
     throw error
   } finally {
     bar.stop()
+    unwatch()
   }
 }
 

@@ -10,7 +10,12 @@ import { captured, SMALL_CONFIG, sqlIn } from '../support/commands.ts'
 import { folderWith, writeFiles } from '../support/project.ts'
 
 const signals = vi.hoisted(() => ({ stop() {} }))
-vi.mock('../../src/cli/signals.ts', () => ({ onStopSignal: (stop) => Object.assign(signals, { stop }) }))
+vi.mock('../../src/cli/signals.ts', () => ({
+  onStopSignal(stop) {
+    signals.stop = stop
+    return () => {}
+  },
+}))
 
 /** As Ctrl-C would, for the command that started last. */
 export const interrupt = () => signals.stop()
