@@ -29,7 +29,9 @@ afterAll(() => s3?.stop())
 
 test('on Lambda, a schedule runs its own jobs, and fails if one does', async () => {
   const folder = folderWith()
-  await writeLambdaBundle(await bundleForLambda(project), folder)
+  const bundle = await bundleForLambda(project)
+  expect(bundle.script.includes('AmazonS3')).toBe(true)
+  await writeLambdaBundle(bundle, folder)
   const { handler, default: app } = await importBuilt(folder)
   process.env.SECRET = 'any'
   onTestFinished(() => void delete process.env.SECRET)

@@ -28,6 +28,7 @@ test('the zip alone serves a local folder, within the memory of its function', a
   const files = unzipSync(written('function.zip'))
   expect(Object.keys(files)).toEqual(['index.mjs', 'ledge-data/data/t.csv'])
   expect(`${written('index.mjs')}${written('template.yaml')}`.includes('hunter2')).toBe(false)
+  expect(written('index.mjs').includes('AmazonS3')).toBe(false)
 
   const { Parameters, Resources } = parse(String(written('template.yaml')))
   expect(Parameters).toMatchObject({ TeamName: { NoEcho: true } })

@@ -1,5 +1,6 @@
+import { mkdirSync, symlinkSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { PassThrough, Readable } from 'node:stream'
 import { openS3Store } from '../../src/lake/storage/s3-store.ts'
 import { bundleForLambda, writeLambdaBundle } from '../../src/project/build/bundle.ts'
@@ -72,6 +73,9 @@ export async function runInLambda(project) {
   const folder = folderWith()
   const [s3, bundle] = await Promise.all([startS3(), bundleForLambda(project)])
   await writeLambdaBundle(bundle, folder)
+  // Lambda's runtime comes with the AWS SDK.
+  mkdirSync(join(folder, 'node_modules'))
+  symlinkSync(resolve('node_modules/@aws-sdk'), join(folder, 'node_modules/@aws-sdk'), 'junction')
   const store = openS3Store({ bucket: 'lake', prefix: '' }, s3.source)
   await upload(await findChanges(project, store), { store })
 

@@ -10,7 +10,8 @@ import { withLocalSourcesAt } from '../local/sources.ts'
 import { ledgeAs } from '../pipelines/connectors.ts'
 import type { Project } from '../project.ts'
 import { formatsCode, manifestCode, specifierOf, storeKindOf, storesCode } from './bundle-entry.ts'
-import { FOR_LAMBDA, FOR_WORKERS, KERNELS_FILE } from './platforms.ts'
+import { packableFiles } from './packed-data.ts'
+import { FOR_LAMBDA, FOR_WORKERS, KERNELS_FILE, runtimeS3Client } from './platforms.ts'
 import { configForBundle } from './secrets.ts'
 import { withoutUnused } from './unused-packages.ts'
 import { DATA_BINDING } from './workers-settings.ts'
@@ -69,7 +70,15 @@ export async function bundleForLambda(project: Project): Promise<Bundle> {
     })
     export const { handler, streamHandler } = createHandlers(app)
     export default app`
-  return { script: await bundle(entry, project, FOR_LAMBDA), variables: variablesOf(project, config) }
+  const plugins = (await countsOnS3(project, config)) ? [] : [runtimeS3Client]
+  return { script: await bundle(entry, project, { ...FOR_LAMBDA, plugins }), variables: variablesOf(project, config) }
+}
+
+/** False where only `LEDGE_DATA_URL` could send a function to S3, and then only to read. */
+async function countsOnS3(project: Project, { sources }: Config): Promise<boolean> {
+  const hasSource = sources.filter(hasFiles).some((source) => (storeKindOf(source) ?? 's3') === 's3')
+  const hasPipeline = project.features.some(({ writes = [] }) => writes.length > 0)
+  return hasSource || hasPipeline || !(await packableFiles(project))
 }
 
 /** One of Ledge's own modules, as a Worker's script. */

@@ -32,6 +32,18 @@ const workersModules: Plugin = {
   },
 }
 
+/** Takes the S3 client from Lambda's runtime, which has one, if it is ever asked for. An `import` would load it at once. */
+export const runtimeS3Client: Plugin = {
+  name: 'runtime-s3-client',
+  setup(build) {
+    const namespace = 'from-runtime'
+    build.onResolve({ filter: /^@aws-sdk\/client-s3$/ }, ({ path, namespace: from }) =>
+      from === namespace ? { path, external: true } : { path, namespace },
+    )
+    build.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: `module.exports = require('${path}')` }))
+  },
+}
+
 export const FOR_WORKERS: BuildOptions = {
   platform: 'browser',
   conditions: ['workerd', 'worker'],
