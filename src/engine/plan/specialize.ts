@@ -18,6 +18,7 @@ import {
 } from './walk.ts'
 
 export interface Execution {
+  readonly timeZone: string
   /** The bound value, in the reference's type. It throws for one that is not of that type. */
   parameter(reference: ParameterReference): Value
   evaluate(expression: Expression): Value
@@ -32,7 +33,11 @@ const openParts = new WeakMap<Plan, ReadonlySet<Plan | Expression>>()
  */
 export function specialize(plan: Plan, execution: Execution): Plan {
   const open = openParts.get(plan) ?? findOpenParts(plan)
-  const folding = { evaluate: (expression: Expression) => execution.evaluate(expression), hasEnvironment: true }
+  const folding = {
+    evaluate: (expression: Expression) => execution.evaluate(expression),
+    hasEnvironment: true,
+    isUtc: execution.timeZone === 'UTC',
+  }
   const misfits = new Map<Expression, unknown>()
   const bind = (expression: Expression): Expression => {
     if (expression.kind !== 'parameter') return mapOperands(expression, bind)

@@ -49,6 +49,7 @@ export function withValues(
   const plan =
     planned.plan &&
     specialize(planned.plan, {
+      timeZone,
       parameter: ({ index, type }) => parameterValue(parameters[index], index, type, timeZone),
       evaluate: (expression) => evaluateConstant(expression, environment, region),
     })

@@ -8,6 +8,8 @@ export interface Folding {
   evaluate(expression: Expression): Value
   /** Whether the clock and the time zone are known, as they are only once the plan is about to run. */
   readonly hasEnvironment: boolean
+  /** Whether the time zone is known to be UTC. */
+  readonly isUtc?: boolean
 }
 
 /** The value of an operation on constants. An error leaves it in place, to be raised only if a row reaches it. */

@@ -115,6 +115,7 @@ function within(type: DataType, floor: bigint, exact: boolean): Place {
 /** A local time as an instant, or the reverse. Undefined near a change of the clocks, where the cast loses order. */
 function acrossZone(moment: bigint, from: DataType, to: DataType, folding: Folding): bigint | undefined {
   if (!folding.hasEnvironment) return undefined
+  if (folding.isUtc) return moment
   const shiftAt = (probe: bigint) => (folding.evaluate(cast(constant(probe, from), to)) as bigint) - probe
   const shift = shiftAt(moment)
   const isSteady = shiftAt(moment - CLOCK_CHANGE_MARGIN) === shift && shiftAt(moment + CLOCK_CHANGE_MARGIN) === shift
