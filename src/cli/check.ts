@@ -46,7 +46,10 @@ async function run(workbench: Workbench, { format, history = true }: CheckOption
 }
 
 async function importFile(file: string, workbench: Workbench): Promise<number> {
-  const scan = flattenScan(file, decodeText(file, await readFile(file)))
+  const bytes = await readFile(file).catch((error) => {
+    throw error.code === 'ENOENT' ? new Error(`there is no file ${file}`) : error
+  })
+  const scan = flattenScan(file, decodeText(file, bytes))
   const { length } = scan.rows
   const isNew = await importScan(scan, workbench)
   console.log(isNew ? `${HISTORY_TABLE}: ${counted(length, 'row')}` : `${file} has been imported before`)

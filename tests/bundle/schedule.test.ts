@@ -1,12 +1,18 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { Journal } from '../../src/bundle/journal.ts'
 import { phaseAt } from '../../src/bundle/schedule.ts'
 import { openMemoryStore } from '../../src/lake/storage/memory-store.ts'
 import { holdClock } from '../support/application.ts'
 import { writeFiles } from '../support/project.ts'
 import { interrupt, sql, testBundle } from './support.ts'
+
+// So that a watch soon sees that the date has been moved.
+vi.mock('../../src/engine/abort.ts', async (original) => {
+  const { pause, ...rest } = await original()
+  return { ...rest, pause: (milliseconds, signal) => pause(Math.min(milliseconds, 5), signal) }
+})
 
 const FILL = 'create table t (n int); insert into t values (1)'
 
@@ -36,13 +42,8 @@ test('apply takes a bundle down and up as its schedule says', async () => {
 })
 
 test('--watch follows the schedule past a turn that fails, until it is stopped', async () => {
-  const wait = setTimeout
-  vi.useFakeTimers({
-    toFake: ['Date', 'setTimeout', 'clearTimeout'],
-    now: new Date('2025-01-01T00:00:01Z'),
-    shouldAdvanceTime: true,
-  })
-  onTestFinished(() => vi.useRealTimers())
+  const advance = holdClock()
+  vi.setSystemTime('2025-01-01T00:00:30Z')
   const resources = [sql('a', FILL)]
   const schedule = {
     initialState: 'create',
@@ -54,18 +55,17 @@ test('--watch follows the schedule past a turn that fails, until it is stopped',
   const watching = bundle.apply({ watch: true, yes: true })
   /** Gives whether the table is there once the watch sleeps until this minute. */
   const isUpBefore = async (minute) => {
-    const isAsleep = () => vi.mocked(console.log).mock.lastCall?.[0].endsWith(`${minute}:00.000Z`)
-    while (!isAsleep()) await new Promise((resolve) => wait(resolve, 5))
+    await vi.waitFor(() => expect(vi.mocked(console.log).mock.lastCall?.[0]).toMatch(`T${minute}:00`), 30_000)
     return existsSync(join(bundle.project, 'lake/t/metadata/v1.metadata.json'))
   }
   expect(await isUpBefore('00:01')).toBe(true)
-  vi.advanceTimersByTime(60_000)
+  advance(60)
   expect(await isUpBefore('00:02')).toBe(false)
   writeFiles(bundle.project, { 'bundle.yaml': 'name: b' })
-  vi.advanceTimersByTime(60_000)
+  advance(60)
   expect(await isUpBefore('00:03')).toBe(false)
   bundle.define(resources)
-  vi.advanceTimersByTime(60_000)
+  advance(60)
   expect(await isUpBefore('01:01')).toBe(true)
   interrupt()
   expect(await watching).toMatchObject({ status: 0, stderr: 'bundle.yaml:1:1 bundle is missing\n' })
