@@ -23,6 +23,7 @@ import { jsonBuildFunctions } from './json/build.ts'
 import { jsonCasts } from './json/casts.ts'
 import { jsonEditFunctions } from './json/edit.ts'
 import { jsonInspectFunctions } from './json/inspect.ts'
+import { membershipFunctions } from './json/membership.ts'
 import { pathQueryFunctions, pathQueryTableFunctions } from './json/path-queries.ts'
 import { jsonPathFunctions } from './json/paths.ts'
 import { arithmeticFunctions } from './numbers/arithmetic.ts'
@@ -110,10 +111,21 @@ export const tableFamilies: Families<TableFunction> = {
 const castFamilies: readonly CastFamily[] = [numberCasts, temporalCasts, jsonCasts]
 
 /** Overloads by function name. Among equally good ones, the first wins. */
-export const scalarFunctions = byName({ ...scalarFamilies, syntaxFunctions })
+export const scalarFunctions = byName({ ...scalarFamilies, syntaxFunctions, membershipFunctions })
 export const aggregateFunctions = byName(aggregateFamilies)
 export const windowFunctions = byName(windowFamilies)
 export const tableFunctions = byName(tableFamilies)
+
+/** The overload that a plan calls without asking the binder: the one with these parameters, or else the first. */
+export function overloadOf<Overload extends Signature>(
+  functions: ReadonlyMap<string, readonly Overload[]>,
+  name: string,
+  kinds?: readonly string[],
+): Overload {
+  const overload = functions.get(name)?.find(({ parameters }) => !kinds || parameters.join() === kinds.join())
+  if (!overload) throw new Error(`${name}(${kinds ?? '…'}) is not registered`)
+  return overload
+}
 
 /** The conversion between two different types, if there is one. */
 export function findCast(from: DataType, to: DataType): Cast | undefined {

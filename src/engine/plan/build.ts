@@ -1,3 +1,4 @@
+import { overloadOf, scalarFunctions } from '../functions/registry.ts'
 import { BOOLEAN, type DataType, sameType } from '../types/data-type.ts'
 import type { Value } from '../types/value.ts'
 import type { Column, ComparisonOperator, Constant, Expression } from './expression.ts'
@@ -52,6 +53,16 @@ export function when(condition: Expression, result: Expression, otherwise: Expre
 /** The operand itself, if it has that type already. */
 export function cast(operand: Expression, type: DataType, offset?: number): Expression {
   return sameType(operand.type, type) ? operand : { kind: 'cast', operands: [operand], type, offset }
+}
+
+/** A call whose operands already have the types that it takes. */
+export function builtIn(
+  name: string,
+  operands: readonly Expression[],
+  type: DataType,
+  parameters: readonly string[] = operands.map((operand) => operand.type.kind),
+): Expression {
+  return { kind: 'call', name, overload: overloadOf(scalarFunctions, name, parameters), operands, type }
 }
 
 export function passThrough(column: Column): Assignment {

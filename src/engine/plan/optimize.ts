@@ -2,10 +2,11 @@ import type { Plan } from './plan.ts'
 import { compareWithExtremes } from './rules/compare-with-extremes.ts'
 import { decorrelate } from './rules/decorrelate.ts'
 import { dropRepeatedMatches } from './rules/drop-repeated-matches.ts'
+import { filterShares } from './rules/filter-shares.ts'
 import { guardKeys } from './rules/guard-keys.ts'
 import { inlineFixedRows } from './rules/inline-fixed-rows.ts'
 import { inlineShares } from './rules/inline-shares.ts'
-import { keyAlternatives } from './rules/key-alternatives.ts'
+import { keyByCopies, matchByDomain } from './rules/key-by-copies.ts'
 import { mergeProjections } from './rules/merge-projections.ts'
 import { narrowJoins } from './rules/narrow-joins.ts'
 import { orderConditions } from './rules/order-conditions.ts'
@@ -35,12 +36,14 @@ const RULES: readonly Rule[] = [
   pruneColumns,
   pushLimits,
   decorrelate,
+  matchByDomain,
 
   // Unnesting leaves new shares, outer joins and conditions.
   inlineShares,
   simplify,
   narrowJoins,
   pushFilters({ asWritten: false }),
+  filterShares,
   simplify,
 
   // Estimates need each condition at its scan. Pruning takes away the projections that would split a tree of joins.
@@ -49,7 +52,7 @@ const RULES: readonly Rule[] = [
   restrictHeldInputs,
   pushSemiJoins,
   orderJoins,
-  keyAlternatives,
+  keyByCopies,
   orderConditions,
 
   // These two depend on which conditions met at each join, and on which side it holds.

@@ -32,6 +32,13 @@ test('a top-N holds little more than its rows', async () => {
   ])
 })
 
+test("= ANY of each row's array holds no rows", async () => {
+  const { query } = testEngine({ megabytes: 2 })
+  expect(await query('select count(*) from generate_series(1, 50000) n where 7 = any (array[n] || n / 2)')).toEqual([
+    [3],
+  ])
+})
+
 test('a query past its time is stopped', async () => {
   const { query, arena } = testEngine({ timeout: 50 })
   await expect(query(ENDLESS)).rejects.toMatchObject({

@@ -100,6 +100,10 @@ describe('plans', () => {
         'select note from sales a where not exists (select from sales b where b.shop = a.shop and b.at > a.at)',
       'the values of a row without a table reach the scan':
         "with bounds as (select date '2020-01-01' as first) select price from bounds, sales where day >= first and at < (select first + 7 from bounds)",
+      'a roll-up reads its input once, and a condition on it reaches the scan':
+        'select * from (select shop, day, count(*) from sales group by rollup (1, 2)) totals where shop = 7',
+      "a join on an array's elements has a key":
+        'select brand from (select array_agg(item) as sold from sales group by shop) s join items on size = any (sold)',
       'a limit sits on its sort': 'select price + 1 from (select * from sales order by at) sorted limit 5',
       'a subquery in the select list runs only for the rows of a page':
         'select (select count(*) from sales where item = item_id) from items order by brand limit 5',

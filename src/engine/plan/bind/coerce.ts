@@ -1,4 +1,4 @@
-import { findCast, scalarFunctions } from '../../functions/registry.ts'
+import { findCast } from '../../functions/registry.ts'
 import type { Located, Syntax } from '../../sql/syntax.ts'
 import { commonType, stepsBetween } from '../../types/coercion.ts'
 import {
@@ -19,7 +19,7 @@ import {
   typeName,
 } from '../../types/data-type.ts'
 import { formatValue } from '../../types/text-form.ts'
-import { cast, constant } from '../build.ts'
+import { builtIn, cast, constant } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import type { SortKey } from '../plan.ts'
 import { bind, type Context } from './context.ts'
@@ -152,11 +152,4 @@ function readLiteral(text: string, type: DataType, at: Located, context: Context
     }
   }
   return parseLiteral(text, type, context.binder.surroundings.timeZone, at)
-}
-
-function builtIn(name: string, operands: readonly Expression[], type: DataType): Expression {
-  const kinds = operands.map((operand) => operand.type.kind).join()
-  const overload = scalarFunctions.get(name)?.find(({ parameters }) => parameters.join() === kinds)
-  if (!overload) throw new Error(`${name}(${kinds}) is not registered`)
-  return { kind: 'call', name, overload, operands, type }
 }

@@ -6,11 +6,12 @@ import { referencedColumns, sameExpression } from '../walk.ts'
 import { resolve } from './coerce.ts'
 import { applySteps, bind, type Context, type Expansions, type Grouping } from './context.ts'
 import { fault } from './fault.ts'
-import { listSets, uniteSets } from './grouping-sets.ts'
+import { listSets } from './grouping-sets.ts'
 import { labelOf } from './labels.ts'
 import { findColumn } from './scope.ts'
 import { type Item, itemAt } from './select-list.ts'
 import { applyExpansions } from './table-functions.ts'
+import { uniteSets } from './unite-sets.ts'
 
 /** Binds GROUP BY. The result's `plan` is the input with whatever the keys need added to it. */
 export function startGrouping(

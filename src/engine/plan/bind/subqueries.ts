@@ -1,16 +1,18 @@
+import { isPrimitive } from '../../functions/json/membership.ts'
 import { aggregateFunctions } from '../../functions/registry.ts'
 import type { Located, Query, Syntax, SyntaxOf } from '../../sql/syntax.ts'
-import { arrayOf, BOOLEAN, NUMERIC } from '../../types/data-type.ts'
-import { coalesce, constant, isNull, not, when } from '../build.ts'
+import { arrayOf, BOOLEAN, isInteger, listAsArray, NUMERIC, shapeOf } from '../../types/data-type.ts'
+import { coalesce, column, constant, isNull, not, when } from '../build.ts'
 import type { Expression } from '../expression.ts'
 import type { Plan, Values } from '../plan.ts'
+import { isFixed } from '../properties.ts'
 import { elementsOf, expandArray } from './arrays.ts'
-import { assign, resolve } from './coerce.ts'
+import { assign, resolve, sharedType } from './coerce.ts'
 import { bindRow, compareEach, compareRows, type Row } from './comparisons.ts'
 import { bind, type Context } from './context.ts'
 import { fault } from './fault.ts'
 import { afterGrouping } from './grouped.ts'
-import { choose } from './overloads.ts'
+import { callFunction, choose } from './overloads.ts'
 import { attach, evaluateOnce } from './steps.ts'
 
 /** What a query with no FROM reads. */
@@ -76,11 +78,34 @@ function quantifyArray(syntax: SyntaxOf<'any' | 'all'>, left: Row, source: Synta
   const name = `the argument of ${syntax.kind.toUpperCase()}`
   const array =
     given.type.kind === 'json' ? given : assign(given, { name, type: arrayOf(elementType) }, source, context)
+  const membership = asMembership(syntax, left, array, context)
+  if (membership) return membership
   const { expansion, value } = expandArray(afterGrouping(array, context), elementType, source, context)
   const result = quantify(syntax, left, { ...expansion, input: ONE_ROW }, [value], context)
   // A bound value that is typed is not NULL. Any other array may be, and then the answer is NULL too.
   if (given.kind === 'parameter' && given === array) return result
   return when(isNull(context.binder.repeat(array)), constant(null, BOOLEAN), result)
+}
+
+/**
+ * `= ANY` and `<> ALL` of an array that differs from row to row, as a function. As a join, they would hold every row.
+ * Elements are compared in their own type, so it must be that of the comparison.
+ */
+function asMembership(
+  syntax: SyntaxOf<'any' | 'all'>,
+  left: Row,
+  array: Expression,
+  context: Context,
+): Expression | undefined {
+  const { elements } = shapeOf(listAsArray(array.type))
+  const isMembership = syntax.operator === (syntax.kind === 'any' ? '=' : '<>') && left.length === 1
+  if (!isMembership || !elements || isFixed(array)) return undefined
+  const type = sharedType([left[0], column(-1, '', elements)])
+  if (Array.isArray(type) || !isPrimitive(type)) return undefined
+  const keepsValues = isInteger(type) || (type.kind === elements.kind && type.kind !== 'real')
+  if (!keepsValues) return undefined
+  const test = callFunction('has member', [array, left[0]], syntax, context)
+  return syntax.kind === 'any' ? test : not(test)
 }
 
 function markJoin(right: Plan, test: Expression | undefined, context: Context): Expression {

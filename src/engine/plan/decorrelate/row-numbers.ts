@@ -1,6 +1,5 @@
-import { scalarFunctions } from '../../functions/registry.ts'
 import { BIGINT } from '../../types/data-type.ts'
-import { coalesce, compare, constant, filter, isNull, or } from '../build.ts'
+import { builtIn, coalesce, compare, constant, filter, isNull, or } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import type { Frame, Limit, Plan, SortKey } from '../plan.ts'
 
@@ -28,16 +27,9 @@ export function limitEach({ input, count, offset }: Limit, partition: readonly E
       ? numberRows(input.input, position, partition, input.keys)
       : numberRows(input, position, partition)
   const skipped = offset && coalesce([offset, constant(0n, BIGINT)])
+  const counted = skipped ? builtIn('-', [position, skipped], BIGINT) : position
   return filter(numbered, [
     ...(skipped ? [compare('>', position, skipped)] : []),
-    ...(count ? [or([isNull(count), compare('<=', skipped ? subtract(position, skipped) : position, count)])] : []),
+    ...(count ? [or([isNull(count), compare('<=', counted, count)])] : []),
   ])
-}
-
-function subtract(left: Expression, right: Expression): Expression {
-  const overload = scalarFunctions
-    .get('-')
-    ?.find(({ parameters }) => parameters.length === 2 && parameters.every((kind) => kind === 'bigint'))
-  if (!overload) throw new Error('the registry has no subtraction of bigints')
-  return { kind: 'call', name: '-', overload, operands: [left, right], type: BIGINT }
 }

@@ -1,4 +1,4 @@
-import { aggregateFunctions } from '../../functions/registry.ts'
+import { aggregateFunctions, overloadOf } from '../../functions/registry.ts'
 import { column, compare, isNull, or } from '../build.ts'
 import { Estimator } from '../cost/estimator.ts'
 import type { Column, ComparisonOperator, Expression } from '../expression.ts'
@@ -59,7 +59,6 @@ function overExtremes(join: Join, nextId: () => number): Join | undefined {
 }
 
 function extreme(name: string, operand: Expression, result: Column): AggregateCall {
-  const overload = aggregateFunctions.get(name)?.[0]
-  if (!overload) throw new Error(`${name} is not registered`)
+  const overload = overloadOf(aggregateFunctions, name)
   return { column: result, name, overload, operands: [operand], distinct: false, order: [] }
 }

@@ -1,4 +1,4 @@
-import { and, compare, constant, FALSE, inList, not, or, TRUE } from '../build.ts'
+import { and, compare, constant, FALSE, inList, isNull, not, or, TRUE } from '../build.ts'
 import type { ComparisonOperator, Expression } from '../expression.ts'
 import { conjunctsOf, isConstant, isDelicate, mayFail } from '../properties.ts'
 import { isVolatile, operandsOf, sameExpression } from '../walk.ts'
@@ -69,8 +69,9 @@ function nullAsFalse(condition: Expression): Expression {
     case 'constant':
       return condition.value ? TRUE : FALSE
     case 'and':
+      return connect('and', condition.operands.map(nullAsFalse))
     case 'or':
-      return connect(condition.kind, condition.operands.map(nullAsFalse))
+      return asNotDistinct(condition.operands) ?? connect('or', condition.operands.map(nullAsFalse))
     case 'compare':
       return condition.operator === 'same' && isConstant(condition.operands[1], true)
         ? nullAsFalse(condition.operands[0])
@@ -78,6 +79,16 @@ function nullAsFalse(condition: Expression): Expression {
     default:
       return condition
   }
+}
+
+/** `a = b or (a is null and b is null)`, in a form that can be a join's key. */
+function asNotDistinct(arms: readonly Expression[]): Expression | undefined {
+  const equality = arms.find((arm) => arm.kind === 'compare' && arm.operator === '=')
+  const tests = arms.find((arm) => arm.kind === 'and')
+  if (arms.length !== 2 || !equality || !tests || isVolatile(equality)) return undefined
+  const [left, right] = operandsOf(equality)
+  const isFor = (one: Expression, other: Expression) => sameExpression(tests, and([isNull(one), isNull(other)]))
+  return isFor(left, right) || isFor(right, left) ? compare('same', left, right) : undefined
 }
 
 function withoutRepeats(operands: readonly Expression[]): readonly Expression[] {

@@ -1,16 +1,13 @@
 import { commonType } from '../../types/coercion.ts'
 import { INTEGER } from '../../types/data-type.ts'
 import { cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
-import { Estimator } from '../cost/estimator.ts'
 import type { Column, Expression } from '../expression.ts'
 import { columnsOf, type Join, type Plan } from '../plan.ts'
-import { conjunctsOf, idsOf, isDelicate, type Key, keyOf, keysOf } from '../properties.ts'
-import { withColumns } from '../rewrite.ts'
+import { conjunctsOf, idsOf, isDelicate, type Key, keyOf } from '../properties.ts'
 import { sameExpression } from '../walk.ts'
-import { bottomUp, type Rule } from './rule.ts'
+import { type Copying, opposite, type Side } from './copying.ts'
 
-/** Rows are copied once for each arm, which pays where both inputs have this many rows to an arm. */
-const FEWEST_ROWS = 16
+const FEWEST_ROWS_TO_AN_ARM = 16
 const MOST_ARMS = 8
 
 /** One way for two rows to match, and an equality that it includes. */
@@ -19,29 +16,20 @@ interface Arm {
   readonly key: Key
 }
 
-type Side = 'left' | 'right'
-
 /**
- * Makes a hash join of one on `a = b OR c = d`, which would try every pair. Each row is copied for each arm and keyed
- * as that arm says, and a pair counts only under the first arm that is true of it.
+ * For `a = b OR c = d`: a row is copied for each arm and keyed as that arm says, and a pair counts only under the first
+ * arm that is true of it. `rest` has the other conditions.
  */
-export const keyAlternatives: Rule = (root, context) => {
-  const estimator = new Estimator(root)
-  return bottomUp((plan) => {
-    if (plan.kind !== 'join' || plan.type === 'full' || keysOf(plan).length > 0) return plan
-    const rows = Math.min(estimator.of(plan.left).rows, estimator.of(plan.right).rows)
-    for (const condition of plan.conditions) {
-      const arms = armsOf(condition, idsOf(columnsOf(plan.right)))
-      if (!arms || rows < FEWEST_ROWS * arms.length) continue
-      const rest = { ...plan, conditions: plan.conditions.filter((other) => other !== condition) }
-      const { nextId } = context
-      const keyed =
-        copyOne(rest, 'right', arms, nextId) ??
-        (plan.type === 'inner' && (copyOne(rest, 'left', arms, nextId) ?? copyBoth(rest, arms, nextId)))
-      if (keyed) return withColumns(keyed, columnsOf(plan))
-    }
-    return plan
-  })(root, context)
+export function byAlternatives(rest: Join, condition: Expression): Copying | undefined {
+  const arms = armsOf(condition, idsOf(columnsOf(rest.right)))
+  if (!arms) return undefined
+  const differs = (side: Side) => arms.some(({ key }) => !sameExpression(key[side], arms[0].key[side]))
+  const sides: Side[] = !differs('left') ? ['right'] : differs('right') ? ['left', 'right'] : ['left']
+  return {
+    sides,
+    fewestRows: FEWEST_ROWS_TO_AN_ARM * arms.length,
+    apply: (nextId) => (sides.length > 1 ? copyBoth(rest, arms, nextId) : copyOne(rest, sides[0], arms, nextId)),
+  }
 }
 
 function armsOf(condition: Expression, rightIds: ReadonlySet<number>): Arm[] | undefined {
@@ -57,11 +45,9 @@ function armsOf(condition: Expression, rightIds: ReadonlySet<number>): Arm[] | u
   return arms.length === tests.length ? arms : undefined
 }
 
-/** Where the other side has the same key in every arm, its rows need no copies, so a left side can be kept whole. */
-function copyOne(node: Join, side: Side, arms: readonly Arm[], nextId: () => number): Join | undefined {
-  const other = side === 'left' ? 'right' : 'left'
-  const shared = arms[0].key[other]
-  if (!arms.every(({ key }) => sameExpression(key[other], shared))) return undefined
+/** Where the other side has the same key in every arm, its rows need no copies. */
+function copyOne(node: Join, side: Side, arms: readonly Arm[], nextId: () => number): Join {
+  const shared = arms[0].key[opposite(side)]
   // Keys differ at most in the width of an integer or the precision of a decimal.
   const type = arms.reduce((wide, { key }) => commonType(wide, key[side].type) ?? wide, arms[0].key[side].type)
 
