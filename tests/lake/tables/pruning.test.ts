@@ -56,6 +56,18 @@ describe('Bloom filters', async () => {
   })
 })
 
+test.each([
+  ['n >= (select max(n) - 9000 from t)', 9001, 'read=2 skipped=6'],
+  ['n < (select min(n) + 8192 from t)', 8192, 'read=2 skipped=6'],
+  ['exists (select 1 from t u where u.n in (10, 20) and t.n <= u.n)', 21, 'read=1 skipped=7'],
+])('a bound that a subquery gives skips row groups: %s', async (condition, count, groups) => {
+  const url = await folderOf({ 't.parquet': { parquet: 'from range(65536) t(n)', with: ', row_group_size 8192' } })
+  const db = await connect({ url, memory: '32MB' })
+  const sql = `select count(*) from t where ${condition}`
+  expect((await db.query(sql)).rows()).toEqual([[count]])
+  expect((await db.query(`explain analyze ${sql}`)).rows().join('\n')).toContain(groups)
+})
+
 describe('zones', () => {
   test('leave one batch of a sorted column, from its second scan on', () => {
     const region = testRegion()

@@ -19,17 +19,30 @@ import {
 import type { RuntimeFilter } from '../context.ts'
 import type { JoinKey } from './keys.ts'
 
+/** The held rows that the rows of one streamed batch may match. */
+export interface Candidates {
+  /** Gives this streamed row no more of them. */
+  drop(row: number): void
+  /**
+   * Writes up to `BATCH_SIZE` pairs, and gives how many. The int32 at `position` is the streamed row to go on from; it
+   * reaches the batch's count when none are left.
+   */
+  follow(position: Pointer, streamed: Pointer, held: Pointer): number
+}
+
 /** The input that a join holds, with the rows of each key chained together. With no keys, all rows are one chain. */
 export class HeldRows {
   /** Also the number of a row of NULLs, where the join asked for one. */
   readonly count: number
+  readonly rows: Batch
+  /** How many different keys they have. */
+  readonly keyCount: number
   /** For each row, an int32: the next with the same key, or -1. */
   readonly next: Pointer
   readonly unique: boolean
   readonly hasNullKey: boolean
   readonly #keys: readonly JoinKey[]
   readonly #keyColumns: readonly FlatVector[]
-  readonly #rows: Batch
   readonly #dictionaries: Dictionary[] = []
   readonly #index: DenseKeys | KeyTable | undefined
   /** For each key's number, its first row. The cell before them is -1, so that "no key" looks up as "no row". */
@@ -51,16 +64,17 @@ export class HeldRows {
     this.count = count
     this.hasNullKey = nulls.some((validity) => validity !== 0)
     this.#keys = keys
-    this.#rows = rows.view()
-    this.#keyColumns = positions.map((position) => valuesOf(this.#rows.column(position)))
+    this.rows = rows.view()
+    this.#keyColumns = positions.map((position) => valuesOf(this.rows.column(position)))
     this.#index = this.#buildIndex(region, scratch)
-    this.#heads = region.filled(4 * ((this.#index?.size ?? 1) + 1), 0xff) + 4
+    this.keyCount = this.#index?.size ?? 1
+    this.#heads = region.filled(4 * (this.keyCount + 1), 0xff) + 4
     this.next = region.reallocate(0, 4 * count)
 
     let repeated = false
     for (let end = count; end > 0; end -= BATCH_SIZE, scratch.reset()) {
       const first = Math.max(0, end - BATCH_SIZE)
-      const numbers = this.#numbers(
+      const numbers = this.numbersOf(
         this.#keyColumns.map((column) => skipRows(column, first)),
         end - first,
         scratch,
@@ -71,20 +85,51 @@ export class HeldRows {
     this.unique = !repeated
   }
 
+  /** The number of each row's key, or -1. */
+  numbersOf(keys: readonly Vector[], count: number, region: Region): Pointer {
+    if (!this.#index) return region.filled(4 * count, 0)
+    const numbers = this.#index.find(keys, count, region)
+    let validity = 0
+    keys.forEach((key, index) => {
+      if (this.#keys[index].nullSafe || !valuesOf(key).validity) return
+      validity = both(validity, flatten(key, count, region).validity, count, region)
+    })
+    if (validity) region.arena.kernels.blend(4, validity, numbers, region.filled(4 * count, 0xff), count, numbers)
+    return numbers
+  }
+
+  /** The same for the held rows themselves. */
+  ownNumbers(region: Region): Pointer {
+    return this.numbersOf(this.#keyColumns, this.count, region)
+  }
+
+  /** All the held rows that have each streamed row's key. */
+  candidates(keys: readonly Vector[], count: number, region: Region): Candidates {
+    const { kernels, int32 } = region.arena
+    const cursors = this.firstMatches(keys, count, region)
+    return {
+      drop(row) {
+        int32[(cursors >> 2) + row] = -1
+      },
+      follow: (position, streamed, held) =>
+        kernels.followChains(cursors, count, position, this.next, BATCH_SIZE, streamed, held),
+    }
+  }
+
   /** For each streamed row, an int32: the first held row with its key, or -1. */
   firstMatches(keys: readonly Vector[], count: number, region: Region): Pointer {
     const rows = region.allocateRows(count, 4)
     // A pointer is unsigned, so the index -1 wraps round to the cell before `#heads`.
-    region.arena.kernels.gather(4, this.#heads, 4, this.#numbers(keys, count, region), count, rows)
+    region.arena.kernels.gather(4, this.#heads, 4, this.numbersOf(keys, count, region), count, rows)
     return rows
   }
 
   /** Some of the rows. Text comes as a dictionary over all of them, so that later work on it is done once a held row. */
   select({ rows, count }: Selection, region: Region): Batch {
     return lazyBatch(count, region, (index) => {
-      const values = valuesOf(this.#rows.column(index))
+      const values = valuesOf(this.rows.column(index))
       if (values.layout !== Layout.Slice) return gather(values, rows, count, region)
-      this.#dictionaries[index] ??= { values, size: this.#rows.count }
+      this.#dictionaries[index] ??= { values, size: this.rows.count }
       return dictionaryVector(rows, 4, this.#dictionaries[index])
     })
   }
@@ -129,18 +174,5 @@ export class HeldRows {
       )
     }
     return table
-  }
-
-  /** The number of each row's key, or -1. */
-  #numbers(keys: readonly Vector[], count: number, region: Region): Pointer {
-    if (!this.#index) return region.filled(4 * count, 0)
-    const numbers = this.#index.find(keys, count, region)
-    let validity = 0
-    keys.forEach((key, index) => {
-      if (this.#keys[index].nullSafe || !valuesOf(key).validity) return
-      validity = both(validity, flatten(key, count, region).validity, count, region)
-    })
-    if (validity) region.arena.kernels.blend(4, validity, numbers, region.filled(4 * count, 0xff), count, numbers)
-    return numbers
   }
 }

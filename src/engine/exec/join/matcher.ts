@@ -5,11 +5,13 @@ import { foundMask } from '../../vector/compare.ts'
 import { pick, selectionOf } from '../../vector/masks.ts'
 import type { Region } from '../../vector/region.ts'
 import type { Vector } from '../../vector/vector.ts'
+import type { RuntimeFilter } from '../context.ts'
 import { compileExpression } from '../evaluate.ts'
 import type { Evaluator, Scope } from '../expressions/scope.ts'
 import { type Condition, compileConditions, passingRows } from '../predicate.ts'
+import { BandIndex, bandFilters, bandsOf, hasLongChains } from './bands.ts'
 import type { HeldRows } from './held-rows.ts'
-import type { JoinKey } from './keys.ts'
+import { asBound, type JoinKey } from './keys.ts'
 
 /** Pairs of a streamed row and a held row, as two arrays of int32. */
 export interface Pairs {
@@ -31,9 +33,12 @@ export class Matcher {
   readonly scope: Scope
   /** Whether equal keys are all that a match needs. */
   readonly byKeysAlone: boolean
+  /** What its inequalities ask of the streamed columns. */
+  readonly bandFilters: readonly RuntimeFilter[]
   readonly #sides: Sides
   readonly #keys: readonly Evaluator[]
   readonly #rest: readonly Condition[]
+  readonly #bandIndex: BandIndex | undefined
 
   constructor(
     held: HeldRows,
@@ -48,10 +53,13 @@ export class Matcher {
     this.scope = { columns, environment, region }
     this.byKeysAlone = rest.length === 0
     this.#sides = sides
-    this.#keys = keys.map(({ streamed }) =>
-      compileExpression(streamed, { columns: sides.streamed, environment, region }),
-    )
+    const streamedScope = { columns: sides.streamed, environment, region }
+    this.#keys = keys.map(({ streamed }) => compileExpression(streamed, streamedScope))
     this.#rest = compileConditions(rest, this.scope)
+    const bounds = rest.flatMap((condition) => asBound(condition, sides.held) ?? [])
+    const bands = bandsOf(bounds, held, { columns: sides.held, environment, region })
+    this.bandFilters = bandFilters(bands)
+    if (bands.length > 0 && hasLongChains(held)) this.#bandIndex = new BandIndex(bands, held, streamedScope)
   }
 
   keysOf(batch: Batch): Vector[] {
@@ -70,21 +78,24 @@ export class Matcher {
    */
   *pairs(batch: Batch, scratch: Region, finished: Pointer = 0): Iterable<Pairs> {
     const { count, region } = batch
-    const { kernels, int32, bytes } = region.arena
-    const cursors = this.firstMatches(batch)
+    const { int32, bytes } = region.arena
     if (this.held.unique) {
+      const cursors = this.firstMatches(batch)
       const found = selectionOf(foundMask(cursors, count, region), count, region)
       scratch.reset()
       yield this.#sift(batch, { streamed: found.rows, held: pick(cursors, found, region), count: found.count }, region)
       return
     }
+    const keys = this.keysOf(batch)
+    const candidates =
+      this.#bandIndex?.candidates(batch, this.held.numbersOf(keys, count, region)) ??
+      this.held.candidates(keys, count, region)
     const position = region.filled(4, 0)
     for (let row = 0; row < count; row = int32[position >> 2]) {
-      if (finished && bytes[finished + row]) int32[(cursors >> 2) + row] = -1
+      if (finished && bytes[finished + row]) candidates.drop(row)
       scratch.reset()
       const [streamed, held] = [scratch.allocateRows(BATCH_SIZE, 4), scratch.allocateRows(BATCH_SIZE, 4)]
-      const found = kernels.followChains(cursors, count, position, this.held.next, BATCH_SIZE, streamed, held)
-      yield this.#sift(batch, { streamed, held, count: found }, scratch)
+      yield this.#sift(batch, { streamed, held, count: candidates.follow(position, streamed, held) }, scratch)
     }
   }
 

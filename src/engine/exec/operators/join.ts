@@ -13,7 +13,7 @@ import { allMatches, onlyMatches, unmatchedHeld } from '../join/pairing.ts'
 import { rowInMarker } from '../join/row-membership.ts'
 import { Widening } from '../widening.ts'
 
-/** A hash join: reads one input whole, then streams the other past it. With no key, it is a nested loop. */
+/** A hash join: reads one input whole, then streams the other past it. It searches by inequalities, and else tries every pair. */
 export async function* join(plan: Join, context: Context, demand: Demand): Batches {
   const { type, mark } = plan
   const heldIsLeft = plan.build === 'left'
@@ -46,7 +46,7 @@ export async function* join(plan: Join, context: Context, demand: Demand): Batch
 
   const filters = [
     ...filtersOn(sides.streamed, plan, demand),
-    ...(keepsStreamed ? [] : held.runtimeFilters(context.region)),
+    ...(keepsStreamed ? [] : [...held.runtimeFilters(context.region), ...matcher.bandFilters]),
   ]
   const input = context.run(streamedPlan, { filters })
   if (mark) {
