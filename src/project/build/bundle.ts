@@ -13,7 +13,7 @@ import { formatsCode, manifestCode, specifierOf, storeKindOf, storesCode } from 
 import { packableFiles } from './packed-data.ts'
 import { FOR_LAMBDA, FOR_WORKERS, KERNELS_FILE, runtimeS3Client } from './platforms.ts'
 import { configForBundle } from './secrets.ts'
-import { withoutUnused } from './unused-packages.ts'
+import { standIns } from './stand-ins.ts'
 import { DATA_BINDING } from './workers-settings.ts'
 
 export const SCRIPT_FILE = 'index.js'
@@ -123,7 +123,7 @@ async function bundle(
     target: 'es2023',
     logLevel: 'silent',
     ...options,
-    plugins: [ledgeAs('ingest/connector'), withoutUnused(endpoints), ...(options.plugins ?? [])],
+    plugins: [ledgeAs('ingest/connector'), standIns(endpoints), ...(options.plugins ?? [])],
     write: false,
   })
   return outputFiles[0].text

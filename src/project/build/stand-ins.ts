@@ -32,10 +32,10 @@ const ALWAYS: readonly StandIn[] = [
 /** Unlike `import()`, a `require` puts a package off without making its callers wait. */
 const JOI_ON_FIRST_USE = "export default new Proxy({}, { get: (_, name) => require('joi')[name] })"
 
-/** Leaves out what is imported, but that these endpoints can never reach. */
-export function withoutUnused(endpoints: readonly ProjectEndpoint[]): Plugin {
+/** Leaves out what is imported, but that these endpoints can never reach, and puts Joi off until it is used. */
+export function standIns(endpoints: readonly ProjectEndpoint[]): Plugin {
   return {
-    name: 'unused-packages',
+    name: 'stand-ins',
     setup(build) {
       for (const { path: filter, importer, contents } of [...ALWAYS, ...standInsFor(endpoints)]) {
         build.onResolve({ filter }, ({ path, importer: file, resolveDir }) =>
@@ -52,11 +52,11 @@ export function withoutUnused(endpoints: readonly ProjectEndpoint[]): Plugin {
 
 function standInsFor(endpoints: readonly ProjectEndpoint[]): StandIn[] {
   const validators = new Set(endpoints.flatMap(validatorsOf))
-  const standIns = [{ path: /^joi$/, importer: VALIDATORS, contents: validators.size > 0 ? JOI_ON_FIRST_USE : NOTHING }]
-  if (!validators.has('date')) standIns.push({ path: /^\.\/dates\.[jt]s$/, importer: VALIDATORS, contents: NOTHING })
+  const chosen = [{ path: /^joi$/, importer: VALIDATORS, contents: validators.size > 0 ? JOI_ON_FIRST_USE : NOTHING }]
+  if (!validators.has('date')) chosen.push({ path: /^\.\/dates\.[jt]s$/, importer: VALIDATORS, contents: NOTHING })
   const hasCron = endpoints.some(({ endpoint }) => endpoint.cache.some(({ refresh }) => refresh && 'cron' in refresh))
-  if (!hasCron) standIns.push({ path: /^croner$/, importer: /endpoints.cache-tables\.[jt]s$/, contents: NOTHING })
-  return standIns
+  if (!hasCron) chosen.push({ path: /^croner$/, importer: /endpoints.cache-tables\.[jt]s$/, contents: NOTHING })
+  return chosen
 }
 
 function validatorsOf({ endpoint, compilation }: ProjectEndpoint): string[] {
