@@ -42,6 +42,12 @@ export interface ReadContext {
   readonly counters: ReadCounters
 }
 
+/** The query wants about so many rows, from one end of a column's order or from both. */
+export interface Leading {
+  readonly end: 'least' | 'greatest' | 'both'
+  readonly rows: number
+}
+
 export interface ScanRequest extends ReadContext {
   /** Positions in `Table.fields`. Column `i` of each batch is field `columns[i]`. */
   readonly columns: readonly number[]
@@ -52,6 +58,8 @@ export interface ScanRequest extends ReadContext {
   mayMatch(rangeOf: (field: number) => ColumnRange | undefined): boolean
   /** The query stops after about this many rows, so reading further ahead is waste. */
   readonly limit?: number
+  /** The rows may come in any order, and `mayMatch` rules out more the sooner these come. */
+  readonly leading?: Leading & { readonly field: number }
   /** The scan's own memory, freed with the query. */
   readonly region: Region
 }

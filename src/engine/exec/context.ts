@@ -1,7 +1,7 @@
 import type { Environment } from '../functions/definition.ts'
 import type { Column } from '../plan/expression.ts'
 import type { Plan } from '../plan/plan.ts'
-import type { ColumnRange, ReadContext } from '../table.ts'
+import type { ColumnRange, Leading, ReadContext } from '../table.ts'
 import type { Pointer } from '../vector/arena.ts'
 import type { Batch } from '../vector/batch.ts'
 import type { Region } from '../vector/region.ts'
@@ -16,6 +16,8 @@ export type Batches = AsyncIterable<Batch>
 export interface RuntimeFilter {
   readonly column: Column
   mayMatch(range: ColumnRange): boolean
+  /** There on a filter that tightens as rows reach its operator: those that would tighten it most. */
+  readonly leading?: Leading
   /** A mask that is true at least for the wanted rows. */
   test?(values: Vector, count: number, region: Region): Pointer
 }
@@ -41,6 +43,11 @@ export interface Context extends ReadContext {
   readonly kept: Map<number, () => Promise<RowBuffer>>
   /** Starts an input. */
   run(plan: Plan, demand?: Demand): Batches
+}
+
+/** For an input that is read whole before any row goes up, and so before any filter could tighten. */
+export function settled(filters: readonly RuntimeFilter[]): RuntimeFilter[] {
+  return filters.filter(({ leading }) => !leading)
 }
 
 /** The filters that apply below an operator which gives `column` as a copy of the input column `source(column)`. */

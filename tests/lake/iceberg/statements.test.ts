@@ -31,6 +31,14 @@ test('numbers and intervals kept as text still compare as what they are', async 
   expect(await again("select count(*) from t where n > 9.5 and i > '9 days'")).toEqual([[2]])
 })
 
+test('the latest rows of a table that grows in order are found in its last file', async () => {
+  const inserts = Array.from({ length: 9 }, (_, file) => `insert into t select ${file}0 + generate_series(0, 9)`)
+  const { again } = await lakeWith(`create table t (id int); ${inserts.join(';')}`)
+  const sql = 'select id from t order by id desc limit 2'
+  expect(await again(sql)).toEqual([[89], [88]])
+  expect(String(await again(`explain analyze ${sql}`))).toContain('read=1 skipped=8')
+})
+
 test('UPDATE and DELETE rewrite only the files that hold their rows', async () => {
   const inserts = [0, 10, 20].map(
     (base) => `insert into t select i, 'old' from generate_series(${base}, ${base + 9}) g(i)`,

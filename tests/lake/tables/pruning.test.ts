@@ -68,6 +68,38 @@ test.each([
   expect((await db.query(`explain analyze ${sql}`)).rows().join('\n')).toContain(groups)
 })
 
+describe('a table in the order of a column', async () => {
+  const rows = `select n, -n as falling, 'é' || lpad(n::text, 5, '0') as name, n // 10000 as step,
+    nullif(n, 30000) as holed, n * 7919 % 65537 as mixed from range(65536) t(n)`
+  const url = await folderOf({ 't.parquet': { parquet: rows, with: ', row_group_size 8192' } })
+  const db = await connect({ url, memory: '32MB', cache: false })
+
+  test.each([
+    ['select n from t order by n desc limit 3', 1],
+    ['select n from t order by falling limit 3 offset 9000', 2],
+    ['select n from t where n % 20000 = 0 order by name desc limit 2', 4],
+    ['select n from t order by step desc, mixed limit 3', 1],
+    ['select n from t order by holed desc nulls first limit 3', 2],
+    ['select n from t order by mixed desc limit 20', 8],
+    ['select max(n) from t', 1],
+    ['select min(name), max(name) from t', 2],
+    ['select min(falling) from t where n < 20000', 1],
+    ['select max(n), max(falling) from t', 8],
+    ['select max(n), count(*) from t', 8],
+    ['select step, min(mixed) from t group by step order by step desc limit 1', 8],
+  ])('%s reads %i row groups', async (sql, groups) => {
+    const expected = await duck(sql.replace('from t', `from '${url}/t.parquet'`))
+    expect(String((await db.query(sql)).rows())).toBe(String(expected))
+    expect((await db.query(`explain analyze ${sql}`)).rows().join('\n')).toContain(`groups read=${groups} `)
+  })
+
+  test('gives each row on one page, though keys tie', async () => {
+    const page = (offset) => db.query(`select n from t order by step desc limit 5000 offset ${offset}`)
+    const pages = await Promise.all([0, 5000, 10000, 15000].map(page))
+    expect(new Set(pages.flatMap((result) => result.rows().flat())).size).toBe(20000)
+  })
+})
+
 describe('zones', () => {
   test('leave one batch of a sorted column, from its second scan on', () => {
     const region = testRegion()

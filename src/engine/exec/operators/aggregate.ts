@@ -5,7 +5,8 @@ import { layoutOf } from '../../vector/layout.ts'
 import { narrow } from '../../vector/reshape.ts'
 import { Aggregation } from '../aggregation.ts'
 import { inBatches, scopeOver } from '../batches.ts'
-import { type Batches, type Context, type Demand, forward } from '../context.ts'
+import { type Batches, type Context, type Demand, forward, settled } from '../context.ts'
+import { Records } from '../records.ts'
 import { Widening } from '../widening.ts'
 import { copiedFrom } from './project.ts'
 
@@ -23,8 +24,10 @@ export async function* aggregate({ input, groups, calls }: Aggregate, context: C
           context.region,
         )
       : undefined
+  const records = table ? undefined : Records.of(calls)
+  const filters = records ? [records.filter] : settled(forward(demand, (column) => copiedFrom(column, groups)))
 
-  for await (const batch of context.run(input, { filters: forward(demand, (column) => copiedFrom(column, groups)) })) {
+  for await (const batch of context.run(input, { filters })) {
     const widened = inputs.widen(batch)
     const numbers =
       table?.add(
@@ -33,6 +36,7 @@ export async function* aggregate({ input, groups, calls }: Aggregate, context: C
         batch.region,
       ) ?? 0
     for (const aggregation of aggregations) aggregation.update(batch, widened, numbers, table?.size ?? 1)
+    records?.update(aggregations, batch.region)
   }
 
   const groupCount = table?.size ?? 1

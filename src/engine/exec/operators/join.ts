@@ -4,7 +4,7 @@ import { columnsOf, type Join } from '../../plan/plan.ts'
 import { conjunctsOf } from '../../plan/properties.ts'
 import { RowBuffer } from '../../vector/row-buffer.ts'
 import { scopeOver } from '../batches.ts'
-import { type Batches, type Context, type Demand, forward, type RuntimeFilter } from '../context.ts'
+import { type Batches, type Context, type Demand, forward, type RuntimeFilter, settled } from '../context.ts'
 import { existsMarker, inMarker, keepHeld, keepStreamed, type Marker, markRows } from '../join/existence.ts'
 import { HeldRows } from '../join/held-rows.ts'
 import { asKey, type JoinKey } from '../join/keys.ts'
@@ -32,7 +32,7 @@ export async function* join(plan: Join, context: Context, demand: Demand): Batch
   const positions = keys.map((key) => widening.add(key.held))
   const rows = new RowBuffer(widening.types, context.region)
   try {
-    for await (const batch of context.run(heldPlan, { filters: filtersOn(sides.held, plan, demand) })) {
+    for await (const batch of context.run(heldPlan, { filters: settled(filtersOn(sides.held, plan, demand)) })) {
       rows.append(widening.widen(batch))
     }
   } catch (error) {

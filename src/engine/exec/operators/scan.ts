@@ -29,10 +29,14 @@ export async function* scan(plan: Scan, context: Context, demand: Demand): Batch
       demand.filters.every((filter) => filter.mayMatch(rangeOf(filter.column) ?? {}))
     )
   }
+  const [leading] = demand.filters.flatMap(({ leading, column }) =>
+    leading ? [{ ...leading, field: plan.fields[positionOf(column)] }] : [],
+  )
   const segments = plan.table.scan({
     columns: plan.fields,
     mayMatch: (rangeOf) => mayMatchAt((position) => rangeOf(plan.fields[position])),
     limit: conditions.length === 0 ? demand.limit : undefined,
+    leading,
     signal,
     counters,
     region: region.child(),

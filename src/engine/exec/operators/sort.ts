@@ -50,7 +50,8 @@ class Leaders {
   }
 
   runtimeFilter(column: Column): RuntimeFilter {
-    return { column, mayMatch: (range) => !this.#bar || mayBeTrue(this.#bar.expression, () => range) }
+    const leading = { end: this.#order[0].descending ? 'greatest' : 'least', rows: this.#limit } as const
+    return { column, leading, mayMatch: (range) => !this.#bar || mayBeTrue(this.#bar.expression, () => range) }
   }
 
   offer(batch: Batch): void {

@@ -6,6 +6,7 @@ import type { Batch } from '../../../engine/vector/batch.ts'
 import { FileError } from '../../formats/file-error.ts'
 import type { DataFile } from '../data-file.ts'
 import { MAX_REQUESTS, mapConcurrently, QueryStore } from '../query-store.ts'
+import { leadersFirst } from '../scan/part-order.ts'
 import { TableScan } from '../scan/table-scan.ts'
 import type { ColumnSource } from '../schema.ts'
 import { TablePart } from '../table-part.ts'
@@ -50,7 +51,9 @@ export class FileReader {
         if (!shelf.opened(this.#owner.keyOf(files[next].path))) unopened++
       }
       const parts = await mapConcurrently(group, (file) => this.partsOf(file, request))
-      yield* this.scanParts(parts.flat(), request)
+      // Which files are in one group depends on what is cached, so parts are put in order only within a file.
+      const ordered = parts.flatMap((own) => leadersFirst(own, request, (part, field) => part.rangeOf(field)) ?? own)
+      yield* this.scanParts(ordered, { ...request, leading: undefined })
     }
   }
 

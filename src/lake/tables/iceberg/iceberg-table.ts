@@ -9,6 +9,7 @@ import type {
 import type { Field } from '../../../engine/types/data-type.ts'
 import type { Batch } from '../../../engine/vector/batch.ts'
 import { lazyEstimates, uniteRanges } from '../estimate.ts'
+import { leadersFirst } from '../scan/part-order.ts'
 import { type Column, columnsOf, indexesOf } from './columns.ts'
 import { appliesTo } from './deletes.ts'
 import { type FileOwner, FileReader } from './file-reader.ts'
@@ -108,7 +109,10 @@ export class IcebergTable implements Table, FileOwner {
 
   async *scan(request: ScanRequest): AsyncIterable<Batch> {
     const isWhole = (file: ContentFile): boolean => this.deletesOf(file).length === 0
-    yield* this.#reader.scan(this.dataFiles, (file) => isWhole(file) && this.#mayMatch(file, request), request)
+    const ordered = leadersFirst(this.dataFiles, request, (file, field) => this.rangeOf(file, field))
+    const isWanted = (file: ContentFile): boolean => isWhole(file) && this.#mayMatch(file, request)
+    const limit = ordered ? request.leading?.rows : request.limit
+    yield* this.#reader.scan(ordered ?? this.dataFiles, isWanted, { ...request, limit })
     if (this.deleteFiles.length > 0) yield* this.scanLocated(request, (file) => !isWhole(file))
   }
 

@@ -13,6 +13,7 @@ import { decodeAs } from '../conversion.ts'
 import { blameFile } from '../file-source.ts'
 import type { StoredColumn } from '../schema.ts'
 import type { TablePart } from '../table-part.ts'
+import { leadersFirst } from './part-order.ts'
 import { PartReader } from './part-reader.ts'
 import { ReadAhead } from './read-ahead.ts'
 import type { ScannedTable } from './scanned-table.ts'
@@ -30,6 +31,10 @@ interface PartColumn {
 export class TableScan {
   readonly #table: ScannedTable
   readonly #request: ScanRequest
+  /** In the order in which they are read. */
+  readonly #parts: readonly TablePart[]
+  /** About how many rows will be read, where that is few. */
+  readonly #limit: number | undefined
   readonly #cache: ChunkCache
   readonly #batchRegion: Region
   readonly #scratch: Region
@@ -46,6 +51,9 @@ export class TableScan {
   constructor(table: ScannedTable, request: ScanRequest) {
     this.#table = table
     this.#request = request
+    const ordered = leadersFirst(table.parts, request, (part, field) => part.rangeOf(field))
+    this.#parts = ordered ?? table.parts
+    this.#limit = ordered ? request.leading?.rows : request.limit
     this.#cache = table.resources.chunks
     this.#batchRegion = request.region.child()
     this.#scratch = request.region.child()
@@ -53,7 +61,7 @@ export class TableScan {
 
   async *batches(): AsyncIterable<Batch> {
     const { signal, counters } = this.#request
-    const { parts } = this.#table
+    const parts = this.#parts
     // An abandoned generator never reaches its `finally`.
     const unwatch = onAbort(signal, () => this.#stop())
     try {
@@ -133,7 +141,7 @@ export class TableScan {
   }
 
   async #read(position: number, cached: CachedPart, index: number): Promise<Segment | undefined> {
-    const part = this.#table.parts[position]
+    const part = this.#parts[position]
     const { layout } = part.part
     try {
       // Chunks that the reader was not opened for can be evicted before the scan reaches them.
@@ -155,8 +163,9 @@ export class TableScan {
   }
 
   #openReader(position: number, fields: readonly number[]): PartReader {
-    const { parts, store, resources } = this.#table
-    const { signal, limit, region } = this.#request
+    const { store, resources } = this.#table
+    const { signal, region } = this.#request
+    const [parts, limit] = [this.#parts, this.#limit]
     signal.throwIfAborted()
     const fieldsToRead = (part: TablePart): number[] | undefined => this.#fieldsToRead(part)
     this.#readAhead ??= new ReadAhead({ parts, limit, fieldsToRead }, store, this.#request, resources)
