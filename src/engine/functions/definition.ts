@@ -73,9 +73,13 @@ export interface Accumulator {
   reserve(groupCount: number): void
   /** Adds `count` rows, at least one. `groups` holds an int32 for each, or is 0 when all belong to group 0. */
   update(inputs: readonly FlatVector[], groups: Pointer, count: number, region: Region): void
+  /** Adds the rows of one group to another. With this, a window's moving frames need not be taken row by row. */
+  merge?(source: number, target: number): void
   /** The results of `count` groups from `first`. It leaves the state as it is, so more rows may follow. */
   finish(first: number, count: number, region: Region): FlatVector
 }
+
+export type MergingAccumulator = Required<Accumulator>
 
 export interface AggregateOverload extends Signature {
   /** Unless this is set, a row with a NULL argument never reaches the accumulator. */

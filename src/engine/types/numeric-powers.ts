@@ -43,9 +43,11 @@ export function checkPower(base: number | bigint, exponent: number | bigint, isW
   }
 }
 
-export function squareRoot(value: Numeric): Numeric {
+export function squareRoot(
+  value: Numeric,
+  places = placesFor(2 * Math.floor(leadingExponent(value) / 4) + 1, value),
+): Numeric {
   if (value.coefficient < 0n) throw negativeRoot()
-  const places = placesFor(2 * Math.floor(leadingExponent(value) / 4) + 1, value)
   return finish(wholeRoot(atScale(value, 2 * places + 2)), places + 1, places)
 }
 

@@ -102,16 +102,20 @@ export function multiplyNumerics(left: Numeric, right: Numeric): Numeric {
   return numericOf(left.coefficient * right.coefficient, left.scale + right.scale)
 }
 
-/**
- * The quotient, to the number of places that PostgreSQL picks: it estimates the quotient's size from the first group
- * of four digits of each operand, and never gives fewer places than either has.
- */
 export function divideNumerics(dividend: Numeric, divisor: Numeric): Numeric {
   if (divisor.coefficient === 0n) throw divisionByZero()
+  const places = quotientPlaces(dividend, divisor)
+  return numericOf(divideRounding(atScale(dividend, places + divisor.scale), divisor.coefficient), places)
+}
+
+/**
+ * The number of places that PostgreSQL picks: it estimates the quotient's size from the first group of four digits of
+ * each operand, and never gives fewer places than either has.
+ */
+export function quotientPlaces(dividend: Numeric, divisor: Numeric): number {
   const [top, bottom] = [leadingGroup(dividend), leadingGroup(divisor)]
   const weight = top.weight - bottom.weight - Number(top.digits <= bottom.digits)
-  const places = Math.min(Math.max(SIGNIFICANT_DIGITS - 4 * weight, dividend.scale, divisor.scale), NUMERIC_DIGITS)
-  return numericOf(divideRounding(atScale(dividend, places + divisor.scale), divisor.coefficient), places)
+  return Math.min(Math.max(SIGNIFICANT_DIGITS - 4 * weight, dividend.scale, divisor.scale), NUMERIC_DIGITS)
 }
 
 /** Rounds to `places` digits after the point, or before it when negative. */

@@ -9,14 +9,15 @@ import type { FlatVector } from '../../vector/vector.ts'
 import { accumulate } from '../aggregation.ts'
 import { describeCall } from '../expressions/call.ts'
 import { compileFrame, computed, type Frames, stretchesOf } from './frames.ts'
+import { planMerging, type Stretch } from './merging.ts'
 import { allocateInt32s, type Positions } from './positions.ts'
 import type { SortedRows, WindowEvaluator } from './sorted-rows.ts'
 
 /** Past this many rows, a frame that only grows is better carried on from the last than taken afresh. */
 const LONG_FRAME = 256
 
-/** Sorted positions from `start` up to `end`, for one group of an accumulator. */
-type Stretch = readonly [start: number, end: number, group: number]
+/** Where a batch's frames have this many rows to a row, it is quicker to merge pieces of them. */
+const MERGED_FRAME = 48
 
 /** Any aggregate over any frame, through its ordinary accumulator. */
 export function accumulatingAggregate(
@@ -66,17 +67,24 @@ export function accumulatingAggregate(
 
   /** Each distinct frame of the batch is a group of a new accumulator. */
   const afresh = async (frames: Frames, batch: Positions): Promise<FlatVector> => {
-    const stretches: Stretch[] = []
+    // EXCLUDE leaves up to three stretches of a frame, and each of them moves forward from row to row.
+    const series: Stretch[][] = [[], [], []]
+    let length = 0
     let groupCount = 0
     const groupOfRow = computed(batch, (index) => {
       if (frame.exclude === 'none' && repeats(frames, index)) return groupCount - 1
-      for (const [start, end] of stretchesOf(frame, frames, batch, index)) stretches.push([start, end, groupCount])
+      stretchesOf(frame, frames, batch, index).forEach(([start, end], part) => {
+        series[part].push([start, end, groupCount])
+        length += end - start
+      })
       return groupCount++
     })
     const memory = context.region.child()
     const accumulator = begin(memory)
-    accumulator.reserve(groupCount)
-    await feed(accumulator, stretches)
+    const merging = accumulator.merge && length > MERGED_FRAME * batch.count && planMerging(series, groupCount)
+    accumulator.reserve(merging ? merging.groupCount : groupCount)
+    await feed(accumulator, merging ? merging.pieces : series.flat())
+    if (merging) for (const [source, target] of merging.merges) accumulator.merge?.(source, target)
     const results = retain(accumulator.finish(0, groupCount, memory), groupCount, batch.region)
     memory.release()
     return gather(results, groupOfRow.byteOffset, batch.count, batch.region)

@@ -6,15 +6,22 @@ import { Layout } from '../../vector/layout.ts'
 import { both, truthOf } from '../../vector/masks.ts'
 import { nullVector } from '../../vector/reshape.ts'
 import { allocateVector, withValidity } from '../../vector/vector.ts'
+import { accumulatingAggregate } from './accumulating.ts'
 import { compileFrame } from './frames.ts'
 import { allocateInt32s } from './positions.ts'
 import { type SortedRows, valuesAtPositions, type WindowEvaluator } from './sorted-rows.ts'
 
+/** The aggregates that pick the least value or the greatest. */
+const DIRECTIONS: ReadonlyMap<string, number> = new Map(
+  Object.entries({ min: -1, bool_and: -1, every: -1, max: 1, bool_or: 1 }),
+)
+/** A sum of floats starts again whenever its frame's start moves, which is quick enough for frames up to this length. */
+const LONGEST_FLOAT_FRAME = 512
+
 /** Counts, sums, averages and extremes in time that does not grow with the frame; `undefined` for other calls. */
 export function slidingAggregate(call: WindowCall, rows: SortedRows): WindowEvaluator | undefined {
   if (call.frame.exclude !== 'none') return undefined
-  if (call.name === 'min' || call.name === 'max')
-    return call.column.type.kind === 'json' ? undefined : slidingExtreme(call, rows)
+  if (DIRECTIONS.has(call.name)) return call.column.type.kind === 'json' ? undefined : slidingExtreme(call, rows)
   if (call.name === 'count') return slidingTotal(call, rows)
   if (call.name !== 'sum' && call.name !== 'avg') return undefined
   const { type } = call.operands[0]
@@ -26,9 +33,12 @@ function slidingTotal(call: WindowCall, rows: SortedRows): WindowEvaluator {
   const validity = countedRows(call, rows)
   const values = call.name === 'count' ? undefined : rows.valuesOf(call.operands[0])
   const state = rows.context.region.filled(32, 0)
+  const restarts = values?.layout === Layout.Float64 && call.frame.start.kind !== 'unbounded'
+  const merged = restarts && call.aggregate && accumulatingAggregate(call, call.aggregate, rows)
   return (positions) => {
     const { count, region } = positions
     const { starts, ends } = framesOf(positions)
+    if (merged && ends.some((end, index) => end - starts[index] > LONGEST_FLOAT_FRAME)) return merged(positions)
     const totals = allocateVector(values?.layout === Layout.Float64 ? Layout.Float64 : Layout.Int128, count, region)
     const counts = allocateVector(Layout.Int64, count, region, 0, rows.count)
     // biome-ignore format: the sorted values, the frames, and the results
@@ -62,7 +72,7 @@ function slidingExtreme(call: WindowCall, rows: SortedRows): WindowEvaluator {
     const best = allocateInt32s(count, region)
     // biome-ignore format: the sorted values, the frames, and the results
     region.arena.kernels.bestInFrames(
-      values.layout, call.name === 'max' ? 1 : -1, values.data, validity, rows.walker.order,
+      values.layout, DIRECTIONS.get(call.name) as number, values.data, validity, rows.walker.order,
       starts.byteOffset, ends.byteOffset, count,
       state, queue, best.byteOffset,
     )

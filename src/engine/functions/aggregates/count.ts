@@ -6,10 +6,12 @@ import { type FlatVector, flatVector } from '../../vector/vector.ts'
 import type { Accumulator } from '../definition.ts'
 
 export class Counter implements Accumulator {
+  readonly #region: Region
   readonly #counts: Growable
   #total = 0
 
   constructor(region: Region) {
+    this.#region = region
     this.#counts = new Growable(region, 8, 0)
   }
 
@@ -20,6 +22,11 @@ export class Counter implements Accumulator {
   update(_: readonly FlatVector[], groups: Pointer, count: number, region: Region): void {
     region.arena.kernels.countRows(groups, count, this.#counts.pointer)
     this.#total += count
+  }
+
+  merge(source: number, target: number): void {
+    const { int64 } = this.#region.arena
+    int64[this.#counts.at(target) >> 3] += int64[this.#counts.at(source) >> 3]
   }
 
   finish(first: number): FlatVector {

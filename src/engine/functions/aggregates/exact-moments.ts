@@ -7,7 +7,7 @@ import type { Region } from '../../vector/region.ts'
 import { convert, narrow } from '../../vector/reshape.ts'
 import { numberReader, readerOf, vectorOf } from '../../vector/values.ts'
 import { allocateVector, type FlatVector, flatVector } from '../../vector/vector.ts'
-import type { Accumulator, Call } from '../definition.ts'
+import type { Accumulator, Call, MergingAccumulator } from '../definition.ts'
 import { Operation } from '../numbers/kernel-calls.ts'
 import { combineNumerics } from '../numbers/numerics.ts'
 import { Counter } from './count.ts'
@@ -23,8 +23,8 @@ export class ExactMoments implements Accumulator {
   readonly #result: (count: number, spread: Numeric) => Value
   readonly #counts: Counter
   /** The sums of the values, and of their squares. */
-  readonly #narrow: readonly [Accumulator, Accumulator]
-  readonly #wide: readonly [Accumulator, Accumulator]
+  readonly #narrow: readonly [MergingAccumulator, MergingAccumulator]
+  readonly #wide: readonly [MergingAccumulator, MergingAccumulator]
 
   constructor(call: Call, result: (count: number, spread: Numeric) => Value) {
     this.#scale = scaleOf(call.types[0])
@@ -52,6 +52,10 @@ export class ExactMoments implements Accumulator {
     const zeros = { values: flatVector(Layout.Int8, region.filled(count, 0)), scale: 0 }
     this.#wide[0].update([combineNumerics(Operation.Add, exact, zeros, count, region)], groups, count, region)
     this.#wide[1].update([combineNumerics(Operation.Multiply, exact, exact, count, region)], groups, count, region)
+  }
+
+  merge(source: number, target: number): void {
+    for (const part of [this.#counts, ...this.#narrow, ...this.#wide]) part.merge(source, target)
   }
 
   finish(first: number, count: number, region: Region): FlatVector {

@@ -39,6 +39,22 @@ export class FloatMoments implements Accumulator {
     region.arena.kernels.addMoments(x.data, y.data, groups, count, this.#states.pointer)
   }
 
+  /** By the formula of Chan, Golub and LeVeque. */
+  merge(source: number, target: number): void {
+    const cells = this.#call.region.arena.float64
+    const [from, to] = [this.#states.at(source) >> 3, this.#states.at(target) >> 3]
+    const [added, held] = [cells[from], cells[to]]
+    if (added > 0 && held > 0) {
+      const weight = (added * held) / (added + held)
+      const x = cells[from + 1] / added - cells[to + 1] / held
+      const y = cells[from + 2] / added - cells[to + 2] / held
+      cells[to + 3] += weight * x * x
+      cells[to + 4] += weight * y * y
+      cells[to + 5] += weight * x * y
+    }
+    for (let cell = 0; cell < CELLS; cell++) cells[to + cell] += cells[from + cell]
+  }
+
   finish(first: number, count: number, region: Region): FlatVector {
     const results = Array.from({ length: count }, (_, index) => {
       const at = this.#states.at(first + index) >> 3

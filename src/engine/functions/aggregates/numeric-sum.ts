@@ -1,11 +1,11 @@
 import type { Pointer } from '../../vector/arena.ts'
 import type { Region } from '../../vector/region.ts'
 import { type FlatVector, withValidity } from '../../vector/vector.ts'
-import type { Accumulator, Call } from '../definition.ts'
+import type { Accumulator, Call, MergingAccumulator } from '../definition.ts'
 import { writeNumerics } from '../numbers/numerics.ts'
 
 /** The exact sum of numerics, or NULL for a group with no rows. */
-export function numericSum(call: Call): Accumulator {
+export function numericSum(call: Call): MergingAccumulator {
   return new NumericSum(call.region)
 }
 
@@ -40,6 +40,13 @@ class NumericSum implements Accumulator {
     const lowest = kernels.lowestNumericWeight(data, count, this.#lowest)
     if (highest > this.#highest || lowest < this.#lowest) this.#widen(highest, lowest)
     kernels.addToNumericSums(data, groups, count, this.#sums, this.#width, this.#highest)
+  }
+
+  merge(source: number, target: number): void {
+    const { int64 } = this.#region.arena
+    const [first, width] = [this.#sums >> 3, this.#width]
+    for (let cell = 0; cell < width; cell++)
+      int64[first + target * width + cell] += int64[first + source * width + cell]
   }
 
   finish(first: number, count: number, region: Region): FlatVector {

@@ -1,5 +1,5 @@
 import { BIGINT, DOUBLE, NUMERIC } from '../../types/data-type.ts'
-import { divideNumerics, numericOf } from '../../types/numeric.ts'
+import { divideNumerics, numericOf, quotientPlaces } from '../../types/numeric.ts'
 import { squareRoot } from '../../types/numeric-powers.ts'
 import type { AggregateFunction, AggregateOverload } from '../definition.ts'
 import { ExactMoments } from './exact-moments.ts'
@@ -10,8 +10,9 @@ function spread(lost: 0 | 1, root: boolean): AggregateOverload[] {
   const exact: AggregateOverload['accumulator'] = (call) =>
     new ExactMoments(call, (count, total) => {
       if (count <= lost) return null
-      const variance = divideNumerics(total, numericOf(BigInt(count) * BigInt(count - lost)))
-      return root ? squareRoot(variance) : variance
+      const pairs = numericOf(BigInt(count) * BigInt(count - lost))
+      const variance = divideNumerics(total, pairs)
+      return root ? squareRoot(variance, quotientPlaces(total, pairs)) : variance
     })
   const float: AggregateOverload['accumulator'] = (call) =>
     new FloatMoments(call, ({ count, xx }) => (count <= lost ? null : (root ? Math.sqrt : Number)(xx / (count - lost))))

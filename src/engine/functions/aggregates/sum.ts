@@ -44,6 +44,14 @@ export class IntegerSum implements Accumulator {
     if (!kernels.sumWideIntegers(data, groups, count, this.#totals.pointer, this.#seen.pointer)) throw sumOverflow()
   }
 
+  merge(source: number, target: number): void {
+    const { kernels, bytes } = this.#region.arena
+    if (!bytes[this.#seen.at(source)]) return
+    const [value, total, seen] = [this.#totals.at(source), this.#totals.at(target), this.#seen.at(target)]
+    if (this.#totals.width === 8) kernels.sumIntegers(Layout.Int64, value, 0, 1, total, seen)
+    else if (!kernels.sumWideIntegers(value, 0, 1, total, seen)) throw sumOverflow()
+  }
+
   finish(first: number): FlatVector {
     return flatVector(
       this.#totals.width === 8 ? Layout.Int64 : Layout.Int128,
@@ -68,10 +76,12 @@ export class IntegerSum implements Accumulator {
 }
 
 export class FloatSum implements Accumulator {
+  readonly #region: Region
   readonly #seen: Growable
   readonly #totals: Growable
 
   constructor(region: Region) {
+    this.#region = region
     this.#seen = new Growable(region, 1, 0)
     this.#totals = new Growable(region, 8, 0)
   }
@@ -83,6 +93,13 @@ export class FloatSum implements Accumulator {
 
   update([{ data }]: readonly FlatVector[], groups: Pointer, count: number, region: Region): void {
     if (!region.arena.kernels.sumFloats(data, groups, count, this.#totals.pointer, this.#seen.pointer))
+      throw sumOverflow()
+  }
+
+  merge(source: number, target: number): void {
+    const { kernels, bytes } = this.#region.arena
+    if (!bytes[this.#seen.at(source)]) return
+    if (!kernels.sumFloats(this.#totals.at(source), 0, 1, this.#totals.at(target), this.#seen.at(target)))
       throw sumOverflow()
   }
 

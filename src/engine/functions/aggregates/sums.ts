@@ -40,6 +40,7 @@ function sum(parameter: Parameter, returns: AggregateOverload['returns'], begin:
       return {
         reserve: (groupCount) => totals.reserve(groupCount),
         update: (inputs, groups, count, region) => totals.update(inputs, groups, count, region),
+        merge: totals.merge?.bind(totals),
         finish: (first, count, region) => sums(totals.finish(first, count, region), call.returns, count, region),
       }
     },
@@ -62,6 +63,12 @@ function average(parameter: Parameter, returns: DataType, begin: Begin): Aggrega
           totals.update(inputs, groups, count, region)
           counts.update(inputs, groups, count, region)
         },
+        merge:
+          totals.merge &&
+          ((source, target) => {
+            totals.merge?.(source, target)
+            counts.merge(source, target)
+          }),
         finish: (first, count, region) =>
           averages(totals.finish(first, count, region), call.types[0], counts.finish(first), count, region),
       }

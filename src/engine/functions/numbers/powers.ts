@@ -103,7 +103,7 @@ export const powerFunctions: readonly ScalarFunction[] = [
     description: 'The first number raised to the power of the second.',
     overloads: [floatPower, onNumerics(power)],
   },
-  { name: 'sqrt', description: 'The square root.', overloads: [floatRoot, onNumerics(squareRoot)] },
+  { name: 'sqrt', description: 'The square root.', overloads: [floatRoot, onNumerics((value) => squareRoot(value))] },
   { name: '|/', description: 'The square root, as a double.', overloads: [floatRoot] },
   { name: 'cbrt', aliases: ['||/'], description: 'The cube root.', overloads: [onDoubles(Math.cbrt)] },
   {
