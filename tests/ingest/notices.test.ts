@@ -34,6 +34,16 @@ test('rows at the cursor that lack the primary key are told apart by their value
   expect(await query('select n from t order by n')).toEqual([[1], [2]])
 })
 
+test('a pipeline that starts afresh leaves no children of the table that was dropped', async () => {
+  const { load, run, query, store, warnings } = testPipeline()
+  await load(lines({ items: [{ tags: [1, 2] }] }))
+  for (const { key } of (await store.list({ prefix: 't/' })).objects) await store.delete(key)
+  await run()
+  expect(await query('select count(*), count(distinct _parent_id) from t__items__tags')).toEqual([[2, 1]])
+  expect(await query('select count(*) from t__items')).toEqual([[1]])
+  expect(warnings).toEqual([expect.stringMatching(/^table t__items: its old rows were removed/)])
+})
+
 test('a misspelt primary key is named', async () => {
   const { load } = testPipeline({ source: { 'primary-key': 'order_di' }, sink: { 'incremental-strategy': 'merge' } })
   await expect(load('orderId\n1\n', 'csv')).rejects.toThrow(

@@ -3,7 +3,7 @@ import type { DataType } from '../../engine/types/data-type.ts'
 import type { Arena } from '../../engine/vector/arena.ts'
 import { IngestError } from '../errors.ts'
 import type { Row } from '../normalize/flatten.ts'
-import { Names } from '../normalize/names.ts'
+import { Names, PARENT_ID } from '../normalize/names.ts'
 import { type SchemaRules, TableSchema } from '../normalize/table-schema.ts'
 import type { Delivery, TableEditor, TableOutput } from './delivery.ts'
 import { batchesOfRows } from './row-batches.ts'
@@ -30,6 +30,7 @@ export class TableLoad {
   hasChanged = false
   readonly #output: TableOutput
   readonly #context: TableContext
+  readonly #isNew: boolean
   /** By the name of the field. A table that earlier loads made is undefined until it is opened. */
   readonly #children: Map<string, TableLoad | undefined>
 
@@ -39,6 +40,7 @@ export class TableLoad {
     this.schema = new TableSchema(name, rows.fields, new Names(rows.property(NAMES)), rules)
     this.#output = output
     this.#context = context
+    this.#isNew = rows.fields.length === 0
     this.#children = new Map((JSON.parse(rows.property(LISTS) ?? '[]') as string[]).map((list) => [list, undefined]))
   }
 
@@ -71,6 +73,11 @@ export class TableLoad {
     const childRules = { ...rules, hint: (column: string) => rules.hint(`${field}__${column}`) }
     const child = new TableLoad(name, await this.#context.open(name), childRules, this.#context)
     this.#children.set(field, child)
+    if (this.#isNew && child.#output.editor && child.schema.has(PARENT_ID)) {
+      // If another first load has just made both tables, this one's commit conflicts, and nothing is emptied.
+      await child.clear()
+      child.schema.notice(`its old rows were removed, since the table ${this.name} that they belonged to was dropped`)
+    }
     return child
   }
 

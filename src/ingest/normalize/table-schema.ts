@@ -37,7 +37,7 @@ export class TableSchema {
   readonly names: Names
   readonly rules: SchemaRules
   readonly root: Slot = { path: [], wanted: '' }
-  /** What the load has done to the columns that its user may not expect. */
+  /** What the load has done to the table that its user may not expect. */
   readonly notices = new Set<string>()
   readonly #columns: Map<string, number>
 
@@ -67,7 +67,7 @@ export class TableSchema {
     slot.column = this.#columns.get(name)
     const type = slot.column === undefined ? undefined : this.fields[slot.column].type
     if (type && slot.hint && !sameType(type, slot.hint)) {
-      this.#notice(`column ${name} stays ${typeName(type)}, since a type hint is only for a new column`)
+      this.notice(`column ${name} stays ${typeName(type)}, since a type hint is only for a new column`)
     }
     parent.members ??= new Map()
     parent.members.set(key, slot)
@@ -84,7 +84,7 @@ export class TableSchema {
     const newType = slot.hint ?? (this.rules.contract === 'evolve' && type ? columnTypeFor(type) : undefined)
     const name = this.nameOf(slot)
     if (newType && name !== slot.wanted && !this.has(name)) {
-      this.#notice(`${JSON.stringify(slot.path.join('.'))} is in column ${name}, since ${slot.wanted} is taken`)
+      this.notice(`${JSON.stringify(slot.path.join('.'))} is in column ${name}, since ${slot.wanted} is taken`)
     }
     slot.column = this.#columns.get(name) ?? (newType && this.#add(name, newType))
     return slot.column
@@ -103,7 +103,7 @@ export class TableSchema {
       if (variant === undefined) break
       if (variant === count) {
         const problem = `column ${name} is ${typeName(type)}, so it is NULL in rows whose value does not fit`
-        this.#notice(`${problem}; those values are in ${this.fields[variant].name}`)
+        this.notice(`${problem}; those values are in ${this.fields[variant].name}`)
       }
       const value = convert(typed, this.fields[variant].type)
       if (value !== undefined) return { column: variant, value }
@@ -133,7 +133,7 @@ export class TableSchema {
       .find((column) => column !== undefined)
   }
 
-  #notice(text: string): void {
+  notice(text: string): void {
     this.notices.add(`table ${this.table}: ${text}`)
   }
 
