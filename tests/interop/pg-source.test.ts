@@ -51,6 +51,9 @@ const files = {
     where zip = ${value('key')} or id = ${value('key')} group by date_trunc(${value('by')}, sold)`,
   'apis/pages.sql': 'select id from items order by id',
   'apis/pages.yaml': 'pagination: {mode: keyset, keyName: id}',
+  'apis/ties.sql': 'select n as id, n % 3 as rest from generate_series(1, 40) n order by rest desc',
+  'apis/ties.yaml': 'pagination: {mode: keyset, keyName: id}',
+  'apis/contains.sql': `select '{"a": 1}'::jsonb @> ${value('part')} as has, 2 = any(${value('n')}) as two`,
   'apis/sneak.sql': 'select sneak()',
   'apis/down.sql': 'select 1',
   'apis/down.yaml': 'source: down',
@@ -84,6 +87,22 @@ onEachRuntime(
     test('pages', async () => {
       const next = /<([^>]+)>/.exec((await request('/api/pages?limit=2')).headers.get('link'))[1]
       expect(await json(`pages?${next.split('?')[1]}`)).toEqual([{ id: 3 }])
+    })
+
+    test('keyset pages have each row once where the order has ties', async () => {
+      const ids = []
+      for (let path = 'ties?limit=7'; path; ) {
+        const response = await request(`/api/${path}`)
+        ids.push(...(await response.json()).map(({ id }) => id))
+        path = /<[^>]*\/(ties[^>]+)>/.exec(response.headers.get('link'))?.[1]
+      }
+      const all = Array.from({ length: 40 }, (_, index) => index + 1)
+      expect(ids).toEqual(all.toSorted((left, right) => (right % 3) - (left % 3)))
+    })
+
+    test("a list is an array, and JSON that does not parse is the caller's fault", async () => {
+      expect(await json('contains?part={}&n=1&n=2')).toEqual([{ has: true, two: true }])
+      expect(await json('contains?part={')).toMatchObject({ code: 'userError', parameter: 'part' })
     })
 
     test('streams more than its memory, and breaks the stream on a late failure', async () => {
@@ -140,11 +159,12 @@ test('TLS checks the certificate, and a wrong password is not repeated', async (
   }
   expect(await ask({ ssl: { ca: certificate } })).toEqual([{ ssl: true }])
   expect(await ask({ ssl: true })).toMatchObject({ message: 'source shop could not be reached' })
+  expect(await ask({ password: undefined })).toMatchObject({ message: 'source shop refused the connection' })
   expect(await ask({ password: 'wrong' })).toMatchObject({ message: 'source shop refused the connection' })
 })
 
 test.each([
-  ['select id,\n  pirce from items', 'apis/x.sql:2:3 column "pirce" does not exist'],
+  ['select id,\n  pirce from items', 'apis/x.sql:2:3 column "pirce" does not exist. Perhaps you meant'],
   ['delete from items', 'would make a change'],
   ['with gone as (delete from items returning id) select * from gone', 'would make a change'],
   ['select * into other from items', 'would make a change'],

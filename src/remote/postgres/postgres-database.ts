@@ -14,6 +14,7 @@ import { RemoteQueries } from '../remote-query.ts'
 import type { PostgresSource } from '../source.ts'
 import { connectionsTo, type Lease } from './connections.ts'
 import { exchange, type Reply } from './exchange.ts'
+import { orderOf } from './order.ts'
 import { ownTypeIds, parameterTypesOf, type Signature, signatureOf, statementError, textsOf } from './statement.ts'
 import { fieldOf, readValue } from './types.ts'
 
@@ -65,7 +66,8 @@ export class PostgresDatabase implements Database {
         lease.release(true)
         return {
           ...UNVERSIONED,
-          fields: signature.fields,
+          fields: signature.columns.map(fieldOf),
+          order: orderOf(sql, signature.columns),
           parameterTypes: parameterTypesOf(signature, parameters.length),
         }
       }),
@@ -88,6 +90,8 @@ export class PostgresDatabase implements Database {
       const lease = this.#lease()
       onAbort(query.signal, () => lease.release(false))
       const client = await untilAborted(lease.client, query.signal).catch((error) => {
+        if (/client password must be/.test(error.message))
+          throw this.#fault('refused the connection', 'it needs connection.password')
         throw this.#fault(error instanceof pg.DatabaseError ? 'refused the connection' : 'could not be reached', error)
       })
       try {
@@ -122,7 +126,7 @@ export class PostgresDatabase implements Database {
     }).catch((error) => {
       throw statementError(error, signature)
     })
-    this.#signatures.set(key, signature, 4 * key.length + 100 * signature.fields.length)
+    this.#signatures.set(key, signature, 4 * key.length + 100 * signature.columns.length)
     return { first, signature }
   }
 

@@ -1,16 +1,16 @@
-import pg, { type Client } from 'pg'
+import pg, { type Client, type FieldDef } from 'pg'
 import type { Parameter } from '../../engine/database.ts'
 import { SqlError, SqlState } from '../../engine/errors.ts'
 import { parameterText, parameterType } from '../../engine/plan/bind/parameters.ts'
 import { type Token, tokenize } from '../../engine/sql/lexer.ts'
-import { type DataType, type Field, TEXT } from '../../engine/types/data-type.ts'
+import { type DataType, TEXT } from '../../engine/types/data-type.ts'
 import { exchange } from './exchange.ts'
 import { Placeholders, type Spelling } from './placeholders.ts'
-import { fieldOf, idOfType, typeOfId, UNDECLARED } from './types.ts'
+import { idOfType, typeOfId, UNDECLARED } from './types.ts'
 
 /** A statement as the server has understood it. */
 export interface Signature extends Spelling {
-  readonly fields: readonly Field[]
+  readonly columns: readonly FieldDef[]
 }
 
 const QUERY_WORDS = ['select', 'with', 'values', 'table', 'explain', 'show']
@@ -61,7 +61,7 @@ export async function signatureOf(client: Client, sql: string, ownIds: readonly 
         connection.parse({ name: '', text: spelling.sql, types: spelling.typeIds as never }, true)
         connection.describe({ type: 'S', name: '' }, true)
       })
-      return { ...spelling, typeIds: parameterIds, fields: columns.map(fieldOf) }
+      return { ...spelling, typeIds: parameterIds, columns }
     } catch (cause) {
       const error = statementError(cause, spelling)
       if (!(error instanceof SqlError)) throw error
@@ -92,16 +92,16 @@ export function textsOf(parameters: readonly Parameter[], { values, typeIds }: S
 /** A `SqlError` where a server has found fault with the statement or its values, and any other failure as it is. */
 export function statementError(error: unknown, spelling: Spelling): unknown {
   if (!(error instanceof pg.DatabaseError) || SERVER_FAULT.test(error.code ?? 'XX')) return error
-  const { code = '', message, position, where = '' } = error
+  const { code = '', message, hint, position, where = '' } = error
   // A server counts characters, from 1.
   const offset =
     position === undefined
       ? undefined
       : spelling.offsetOf([...spelling.sql].slice(0, Number(position) - 1).join('').length)
-  const isBadValue = code.startsWith('22') && where.startsWith('unnamed portal')
-  return new SqlError(code as SqlState, message, {
+  const binding = code.startsWith('22') ? /^unnamed portal.*/m.exec(where)?.[0] : undefined
+  return new SqlError(code as SqlState, hint && code === SqlState.undefinedColumn ? `${message}. ${hint}` : message, {
     offset,
-    parameter: isBadValue ? spelling.values[parameterIn(where)] : undefined,
+    parameter: binding ? spelling.values[parameterIn(binding)] : undefined,
   })
 }
 

@@ -45,6 +45,11 @@ export function typeOfId(id: number): types.DataType {
   return BY_ID.get(id) ?? types.TEXT
 }
 
+/** Whether it is a type that Ledge knows, and neither JSON nor an array. */
+export function isScalarId(id: number): boolean {
+  return BY_ID.has(id) && typeOfId(id).kind !== 'json'
+}
+
 export function idOfType({ kind }: types.DataType): number {
   return KNOWN.find(([type]) => type.kind === kind)?.[1] ?? UNDECLARED
 }
