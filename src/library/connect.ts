@@ -14,7 +14,7 @@ import { parseLocation } from '../lake/storage/location.ts'
 import { nodeStores } from '../lake/storage/node-stores.ts'
 import { StorageError } from '../lake/storage/storage-error.ts'
 import { lakeWriter } from '../lake/tables/iceberg/write/begin.ts'
-import { parseBytes, parseDuration } from '../lake/units.ts'
+import { parseBytes, parseTimeout } from '../lake/units.ts'
 import { loadKernels } from '../runtime/node-kernels.ts'
 import { prepareArrowWriter } from './arrow-writer.ts'
 import type { Connection } from './connection.ts'
@@ -37,7 +37,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
       writer: catalog && lakeWriter(catalog),
       copy: copyHost(localAccess(lake.catalog, keys)),
       system: systemCatalog,
-      timeout: timeout === undefined ? undefined : parseDuration(timeout),
+      timeout: timeout === undefined ? undefined : parseTimeout(timeout),
     }),
   )
 }

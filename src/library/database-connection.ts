@@ -47,6 +47,8 @@ export class DatabaseConnection implements Connection {
   async #open(sql: string, parameters: readonly unknown[] = [], { signal }: QueryOptions = {}): Promise<Cursor> {
     if (typeof sql !== 'string') throw new TypeError('the SQL must be a string')
     if (!Array.isArray(parameters)) throw new TypeError('the values for $1, $2, … must be an array')
+    const odd = parameters.findIndex(hasNoJson)
+    if (odd >= 0) throw new TypeError(`$${odd + 1} has no SQL value; give a Set as an array, and await a promise`)
     return this.#assertOpen().open(sql, parameters as Parameter[], { signal })
   }
 
@@ -54,6 +56,11 @@ export class DatabaseConnection implements Connection {
     if (!this.#database) throw new Error('the connection is closed')
     return this.#database
   }
+}
+
+/** These would be bound as `{}` or as nothing. */
+function hasNoJson(value: unknown): boolean {
+  return [Set, Map, Promise, Function].some((kind) => value instanceof kind)
 }
 
 async function collect(cursor: Cursor): Promise<Result> {

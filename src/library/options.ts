@@ -49,6 +49,7 @@ const TABLE_OPTIONS: Shape<TableConfig> = {
 export function checkOptions(options: ConnectOptions): void {
   if (!isRecord(options)) throw new TypeError("connect takes an object, such as { url: './data' }")
   checkShape(options, OPTIONS, 'connect')
+  if (options.url === '') throw new TypeError('connect: url is empty; leave it out for tables in memory')
   if (options.tables === undefined) return
   if (options.url === undefined) throw new TypeError('connect: tables need a url, which their paths start from')
   if (!isRecord(options.tables)) throw new TypeError("connect: write tables as { name: 'path' }")

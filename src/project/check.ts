@@ -11,11 +11,12 @@ import { nodePlatform } from '../runtime/node.ts'
 import { openSource } from '../runtime/sources.ts'
 import { variablesIn, withVariables } from '../runtime/variables.ts'
 import { checkEndpoint } from './endpoints/check-endpoint.ts'
+import { groupSlips } from './endpoints/endpoint-slips.ts'
+import { whyTablesAreMissing } from './endpoints/missing-tables.ts'
 import { BuildError, collect } from './errors.ts'
 import type { CheckedSource } from './features/feature.ts'
 import { loadRemotes } from './features/remotes.ts'
-import { misplacedFiles, whyTablesAreMissing } from './files/misplaced-files.ts'
-import { asLocal } from './local/sources.ts'
+import { misplacedFiles } from './files/misplaced-files.ts'
 import type { Project } from './project.ts'
 import { verifyChecks } from './quality/verify.ts'
 
@@ -29,6 +30,8 @@ export async function checkProject(project: Project): Promise<string[]> {
   )
   const parts = { engines, remotes: await loadRemotes(config.sources), environment }
   const warnings = await misplacedFiles(directory)
+  if (config.rateLimit && config.rateLimit.seconds < 1)
+    warnings.push("rateLimit's interval is under a second: a bare number is milliseconds, so write 60s or { min: 1 }")
   const opened = new Map<string, CheckedSource>()
   const open = (name: string): CheckedSource => {
     const known = opened.get(name)
@@ -55,13 +58,16 @@ export async function checkProject(project: Project): Promise<string[]> {
   }
   const checkTemplates = async (source: NamedSource): Promise<string[]> => {
     const endpoints = project.endpoints.filter(({ endpoint }) => endpoint.source === source.name)
-    const checked = await collect(endpoints, (endpoint) => checkEndpoint(endpoint, openWrapped)).catch((error) => {
-      const local = error instanceof BuildError && error.message.includes('unknown table') && asLocal(source, project)
-      throw local ? new BuildError([error.message, ...whyTablesAreMissing(local.name, local.folder)]) : error
-    })
+    const checked = await collect(endpoints, (endpoint) => checkEndpoint(endpoint, openWrapped)).catch(
+      async (error) => {
+        if (!(error instanceof BuildError && /unknown table "[^\n]*"$/m.test(error.message))) throw error
+        const why = await whyTablesAreMissing(source, open(source.name).database, project)
+        throw new BuildError([error.message, ...why])
+      },
+    )
     for (const [index, { endpoint }] of endpoints.entries())
       project.resultFields.set(endpoint.path, checked[index].fields)
-    return checked.flatMap((each) => each.warnings)
+    return [...checked.flatMap((each) => each.warnings), ...endpoints.flatMap((each) => groupSlips(each, config))]
   }
 
   // Features go first: a fault in a model would otherwise show as one in each template that uses it.
@@ -80,7 +86,7 @@ async function reading(prefix: string, check: () => Promise<string[]>): Promise<
   } catch (error) {
     if (error instanceof RemoteError) throw new BuildError([error.message])
     if (!(error instanceof StorageError || error instanceof FileError)) throw error
-    throw new BuildError([prefix + error.message])
+    throw new BuildError([prefix + (prefix ? error.message.replace(/^the source: /, '') : error.message)])
   }
 }
 

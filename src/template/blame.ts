@@ -1,8 +1,10 @@
 import { type Parameter, ReadParameter } from '../engine/database.ts'
 import { LimitError, SqlError, SqlState } from '../engine/errors.ts'
+import { parseArrayLiteral } from '../engine/types/array-text.ts'
 import { isNumber } from '../engine/types/data-type.ts'
 import { invalidParameter, RequestError, SourceError } from './errors.ts'
-import { locate, type Statement, spanAt } from './statement.ts'
+import type { InlinePiece } from './fragment.ts'
+import { inlinedAt, locate, type Statement } from './statement.ts'
 
 const INVALID = 'The input parameter is invalid'
 
@@ -65,7 +67,8 @@ function badValue(error: SqlError, { parameters, origins, spans }: Statement): R
     ...spans.flatMap(({ piece }) => (piece.kind === 'raw' ? [{ text: piece.text, names: piece.site.origins }] : [])),
   ].flatMap(({ text, names }) => (text !== undefined && names?.length ? [{ text, parameter: names[0] }] : []))
 
-  const quoted = values.find(({ text }) => error.message.includes(`"${text}"`))
+  const isQuoted = (text: string | null) => error.message.includes(`"${text}"`)
+  const quoted = values.find(({ text }) => isQuoted(text) || elementsOf(text).some(isQuoted))
   if (quoted) return new RequestError(INVALID, { parameter: quoted.parameter, detail: error.message })
   const culprits = new Set(values.filter(({ text }) => suspects[error.code]?.(text) ?? true).map((v) => v.parameter))
   if (culprits.size === 0) return undefined
@@ -74,15 +77,31 @@ function badValue(error: SqlError, { parameters, origins, spans }: Statement): R
   return new RequestError(INVALID, { parameter: culprits.size === 1 ? [...culprits][0] : undefined, detail })
 }
 
+/** The inlined text that a failure is down to, if it is down to a name. */
+export function chosenName({ code, offset }: SqlError, statement: Statement): InlinePiece | undefined {
+  const piece = inlinedAt(statement, offset)
+  const isUnknown = code === SqlState.undefinedTable || code === SqlState.undefinedColumn
+  return piece?.kind === 'identifier' || (isUnknown && piece?.text !== undefined) ? piece : undefined
+}
+
 /** A caller chose a name that is not there, or left out what `raw` needed. */
 function badInline(error: SqlError, statement: Statement): RequestError | undefined {
-  const at = error.offset === undefined ? undefined : spanAt(statement, error.offset)?.piece
-  if (at?.kind === 'identifier' && at.site.origins?.length) {
+  const at = chosenName(error, statement)
+  if (at?.site.origins?.length) {
     return invalidParameter('a known name', { parameter: at.site.origins[0] })
   }
   const gap = statement.spans.find(({ piece }) => piece.kind === 'raw' && piece.text === undefined)?.piece.site
   const isMissing = error.code === SqlState.syntaxError && gap?.origins?.length
   return isMissing ? invalidParameter('required', { parameter: gap.origins[0] }) : undefined
+}
+
+/** Those of an array's text, as `any(…)` is given. */
+function elementsOf(text: string): readonly (string | null)[] {
+  try {
+    return text.startsWith('{') ? parseArrayLiteral(text) : []
+  } catch {
+    return []
+  }
 }
 
 function textOf(value: Parameter): string | undefined {

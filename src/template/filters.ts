@@ -15,7 +15,8 @@ export class Keywords {
   [name: string]: unknown
 }
 
-const tests = new Map(Object.entries(builtInTests))
+/** A parameter that was left out binds NULL, so it `is none`. */
+const tests = new Map(Object.entries<(...operands: unknown[]) => boolean>({ ...builtInTests, null: isAbsent }))
 export const testNames: readonly string[] = [...tests.keys()]
 
 export function testNamed(name: string): (...operands: unknown[]) => boolean {

@@ -29,8 +29,13 @@ declare module 'nunjucks/src/nodes.js' {
   export default nodes
 }
 
+declare module 'nunjucks/src/lexer.js' {
+  const lexer: { lex(source: string): { readonly index: number; _parseString(quote: string): string } }
+  export default lexer
+}
+
 declare module 'nunjucks/src/parser.js' {
-  const parser: { parse(source: string, extensions: readonly object[]): unknown }
+  const parser: { Parser: new (tokens: object) => { parseAsRoot(): unknown } }
   export default parser
 }
 

@@ -7,13 +7,13 @@ export type Row = Readonly<Record<string, unknown>>
 
 /** What `{% req x %}` defines. It runs only if its rows are asked for, and then once. */
 export class Query {
-  readonly #site: Site
+  readonly site: Site
   readonly #sql: Fragment
   readonly #run: (statement: Statement) => readonly Row[]
   #rows: readonly Row[] | undefined
 
   constructor(site: Site, sql: Fragment, run: (statement: Statement) => readonly Row[]) {
-    this.#site = site
+    this.site = site
     this.#sql = sql
     this.#run = run
   }
@@ -34,6 +34,6 @@ export class Query {
       return { ...piece, text: blanked(piece.text, code.length - 1 - last.start) }
     })
     // The line break ends a trailing comment.
-    return [{ kind: 'text', site: this.#site, text: '(' }, ...pieces, { kind: 'text', site: this.#site, text: '\n)' }]
+    return [{ kind: 'text', site: this.site, text: '(' }, ...pieces, { kind: 'text', site: this.site, text: '\n)' }]
   }
 }

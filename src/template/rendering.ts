@@ -148,6 +148,7 @@ export class Rendering {
   }
 
   member(target: unknown, key: unknown): unknown {
+    if (target instanceof Query) throw new SourceError(target.site, "a req's rows are read as x.value()[0].column")
     const isHeader = !isAbsent(key) && target === this.#input.context.headers
     return member(target, isHeader ? String(key).toLowerCase() : key)
   }

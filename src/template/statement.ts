@@ -2,10 +2,9 @@ import type { Parameter } from '../engine/database.ts'
 import { invalidParameter, SourceError } from './errors.ts'
 import type { CacheBlock, InlinePiece, Piece, ValuePiece } from './fragment.ts'
 import { Input } from './input.ts'
+import { asArrayLiteral, endsInList, MAX_LIST_LENGTH } from './lists.ts'
 import { codeOf, contextAfter, type SqlContext } from './sql-context.ts'
 import { advance, type Location } from './template.ts'
-
-export const MAX_LIST_LENGTH = 1000
 
 /** What a template comes to for one request. */
 export interface Statement {
@@ -72,6 +71,16 @@ export function spanAt({ spans }: Statement, offset: number): Span | undefined {
   return spans.findLast(({ start }) => start <= offset)
 }
 
+/** What `identifier` or `raw` put into the name at `offset`, as in `sales_{{ year | is_integer | raw }}`. */
+export function inlinedAt(statement: Statement, offset: number | undefined): InlinePiece | undefined {
+  if (offset === undefined) return undefined
+  const end = offset + (/^[\w$]*/.exec(statement.sql.slice(offset))?.[0].length ?? 0)
+  const within = statement.spans.filter(({ start }) => start > offset && start < end)
+  return [spanAt(statement, offset), ...within]
+    .map((span) => span?.piece)
+    .find((piece) => piece?.kind === 'identifier' || piece?.kind === 'raw') as InlinePiece | undefined
+}
+
 /** The place in a template that gave the SQL at `offset`. */
 export function locate(statement: Statement, offset: number): Location | undefined {
   const span = spanAt(statement, offset)
@@ -107,7 +116,7 @@ class StatementBuilder implements Statement {
   inline(piece: InlinePiece): void {
     const context = contextAfter(this.#tail)
     if (context === 'comment') return
-    if (piece.kind === 'identifier' && context !== 'code') throw misplaced(piece, context)
+    if (piece.kind === 'identifier' && context !== 'code') throw misplaced(piece, context, this.#tail)
     const text = piece.text ?? ''
     // `5-` and `-1` would open a comment.
     const opensComment = context === 'code' && text.startsWith('-') && this.#tail.endsWith('-')
@@ -117,12 +126,15 @@ class StatementBuilder implements Statement {
   bind(piece: ValuePiece, next: Piece | undefined): void {
     const context = contextAfter(this.#tail)
     if (context === 'comment') return
-    if (context !== 'code') throw misplaced(piece, context)
+    if (context !== 'code') throw misplaced(piece, context, this.#tail)
     if (Array.isArray(piece.value) && piece.value.length === 0 && endsInList(codeOf(this.sql))) {
       this.#leaveOut(piece, next)
       return
     }
-    const values = Array.isArray(piece.value) ? this.#spread(piece, piece.value, next) : [piece.value]
+    const isArray =
+      /\b(?:any|all|some)\s*\(\s*$/i.test(this.#tail) && next?.kind === 'text' && /^\s*(?:\)|::)/.test(next.text)
+    const value = isArray ? asArrayLiteral(piece.value) : piece.value
+    const values = Array.isArray(value) ? this.#spread(piece, value, next) : [value]
     if (this.#tail === '' || WORD.test(this.#tail.slice(-1))) this.sql += ' '
     this.spans.push({ start: this.sql.length, piece })
     this.sql += values.map((value) => `$${this.#number(value, piece)}`).join(', ')
@@ -188,28 +200,15 @@ function jsonText(value: unknown): string {
   return JSON.stringify(value, (_key, member) => (typeof member === 'bigint' ? String(member) : member))
 }
 
-/** Whether the next thing written is a member of `in (…)` or `array[…]`. */
-function endsInList(code: string): boolean {
-  if (!/[([,]$/.test(code.trimEnd())) return false
-  let depth = 0
-  for (let position = code.length - 1; position >= 0; position--) {
-    if (')]'.includes(code[position])) depth++
-    else if ('(['.includes(code[position]) && depth-- === 0) {
-      return (
-        /\b(?:in|array)$/i.test(code.slice(0, position).trimEnd()) && !/^\s*select\b/i.test(code.slice(position + 1))
-      )
-    }
-  }
-  return false
-}
-
-function misplaced({ site }: Piece, context: SqlContext): SourceError {
+function misplaced({ site }: Piece, context: SqlContext, before: string): SourceError {
   const value = site.origins?.length === 1 ? `context.params.${site.origins[0]}` : 'value'
+  const other = /\binterval\s*'[^']*$/i.test(before)
+    ? `{{ ${value} | is_integer }} * interval '1 day' for a number of days`
+    : `{{ '%' + ${value} + '%' }} to add text around it`
   return new SourceError(
     site,
     context === 'name'
       ? `a placeholder cannot stand inside a quoted name; drop the quotes and write {{ ${value} | identifier }}`
-      : `a placeholder cannot stand inside a SQL string; drop the quotes and write {{ ${value} }}, ` +
-          `or {{ '%' + ${value} + '%' }} to add text around it`,
+      : `a placeholder cannot stand inside a SQL string; drop the quotes and write {{ ${value} }}, or ${other}`,
   )
 }

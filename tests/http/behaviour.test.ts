@@ -26,6 +26,7 @@ headers:
   'apis/left.sql': "select substr('abc', 1, {{ context.params.n }}) as a",
   'apis/left.yaml': 'request: [{ fieldName: n, type: number }]',
   'apis/list.sql': 'select id from items where id in ({{ context.params.id }}) order by id',
+  'apis/any.sql': 'select id from items where id = any({{ context.params.id }})',
   'apis/except.sql':
     'select id in ({{ [] }}) as a, id not in ({{ [] }}) as b, id not in ({{ [] }}, 2, {{ [] }}) as c from items where id = 1',
   'apis/either.sql':
@@ -102,6 +103,7 @@ onEachRuntime(files, (server, name) => {
     ['/items?limit=1&limit=2', 400, { code: 'userError', parameter: 'limit' }],
     ['/left?n=1.5', 400, { code: 'userError', parameter: 'n' }],
     ['/list?id=1&id=x', 400, { code: 'userError', parameter: 'id' }],
+    ['/any?id=1&id=x', 400, { code: 'userError', parameter: 'id' }],
     ['/grouped?n=0', 400, { code: 'userError', parameter: 'n' }],
     ['/sorted?by=nothing', 400, { code: 'userError', parameter: 'by' }],
     ['/echo/x?n=11', 400, { message: 'The input parameter is invalid, it should be integer type', parameter: 'n' }],

@@ -105,9 +105,17 @@ test.each([
   [{ cache: 'no' }, 'cache must be of type boolean'],
   [{ url: './no-such-folder' }, './no-such-folder: there is no such folder or file'],
   [{ url: 'ftp://host/data' }, 'not ftp://'],
+  [{ url: '' }, 'url is empty'],
+  [{ timeout: 0 }, 'more than 0'],
   [{ url: '.', revalidate: 'soon' }, 'is not a duration'],
   [{ url: '.', tables: { t: { paht: 'x' } } }, 'did you mean "path"?'],
   [{ url: '.', tables: { t: { path: 'x', types: { zip: 'txet' } } } }, 'table "t", column "zip": unknown type "txet"'],
 ])('the options %j are refused', async (options, message) => {
   await expect(connect(options)).rejects.toThrow(message)
+})
+
+test('a Set is refused, since it would be bound as an empty object', async () => {
+  const db = await connect({ memory: '8MB' })
+  await expect(db.query('select 1 = any($1)', [new Set([1])])).rejects.toThrow('$1 has no SQL value')
+  expect((await db.query('select 1 = any($1)', [[1]])).rows()).toEqual([[true]])
 })

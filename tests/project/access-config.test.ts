@@ -86,3 +86,7 @@ test('a folder with nothing to serve is not a project', async () => {
     'no apis folder',
   )
 })
+
+test('a whole number may be in quotes', async () => {
+  expect((await load('rateLimit: { options: { max: "5" } }')).config.rateLimit.max).toBe(5)
+})

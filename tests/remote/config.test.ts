@@ -14,7 +14,7 @@ const clickHouse = (url, server) =>
 test.each([
   [postgres('pasword: x'), /config.yaml:4:\d+ .*did you mean "password"/],
   [postgres('port: 70000'), 'a port is a number from 1 to 65535'],
-  ['sources: [{ name: a, type: mysql }]', "a source's type is pg or clickhouse"],
+  ['sources: [{ name: a, type: mysql }]', 'type must be pg or clickhouse'],
   ['sources: [{ name: a, url: data, connection: {} }]', 'needs a type'],
   [clickHouse('./data', 'http://127.0.0.1:8123'), 'the url must be s3://'],
   [clickHouse('s3://b', 'http://u:p@127.0.0.1:8123'), 'under keys of their own'],

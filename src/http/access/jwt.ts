@@ -23,11 +23,18 @@ const REMEMBERED_BYTES = 2 ** 20
 
 const EXPIRED = 'The token has expired'
 
+/** With a public key as the secret, anyone could sign a token. Throws a RangeError. */
+export function checkSecret(secret: string): void {
+  if (/-----BEGIN |^\s*\{.*"kty"/s.test(secret))
+    throw new RangeError('auth.jwt.secret is a shared secret, and not a public key; give jwksUrl for those')
+}
+
 /** Checks tokens against `auth.jwt`. It is a feature so that only the projects which use it bundle it. */
 export function jwtFeature(): Feature {
   return (_app, { config, log }) => {
     const { jwt, userGroups } = config.auth ?? {}
     if (!jwt) return undefined
+    checkSecret(jwt.secret ?? '')
     const secret = new TextEncoder().encode(jwt.secret)
     const keyFor: JWTVerifyGetKey = jwt.jwksUrl === undefined ? () => secret : new KeySet(jwt.jwksUrl, log).keyFor
     const options = optionsOf(jwt)

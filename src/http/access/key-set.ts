@@ -78,7 +78,8 @@ export class KeySet {
     // These failures would quote the address or the answer, and either may hold a secret.
     const response = await fetch(this.#url, init).catch(() => undefined)
     const keys = await response?.json().catch(() => undefined)
-    if (response?.status === 200 && keys) return keys as JSONWebKeySet
+    if (response?.status === 200 && Array.isArray(Object(keys).keys)) return keys as JSONWebKeySet
+    if (Object(keys).jwks_uri) throw new Error("this is the provider's configuration: give its jwks_uri")
     throw new Error(
       response ? `the key server gave no key set (status ${response.status})` : 'the key server did not answer',
     )

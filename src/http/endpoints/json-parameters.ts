@@ -1,8 +1,8 @@
 import { STRING_OR_NUMBER } from '../../engine/output/rows.ts'
 import { invalidParameter, RequestError } from '../../template/errors.ts'
 import { type Given, Input, NestedInput } from '../../template/input.ts'
+import { MAX_LIST_LENGTH } from '../../template/lists.ts'
 import { dictionary } from '../../template/members.ts'
-import { MAX_LIST_LENGTH } from '../../template/statement.ts'
 
 const MAX_DEPTH = 16
 

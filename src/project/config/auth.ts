@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { hashKey, KEY_HASH } from '../../http/access/api-keys.ts'
-import { PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../../http/access/jwt.ts'
+import { checkSecret, PUBLIC_KEY_ALGORITHMS, SECRET_ALGORITHMS } from '../../http/access/jwt.ts'
 import { checkKeySetUrl } from '../../http/access/key-set.ts'
 import { description, mapping } from '../files/yaml-file.ts'
 import { label, listOf, parsable, text } from './settings.ts'
@@ -12,7 +12,10 @@ export const HEIMDALL =
 const filled = z.string().regex(/\S/, 'must not be empty')
 const name = label.pipe(filled)
 /** `$NAME` would be taken as it stands, and let in anyone who guessed it. */
-const secret = filled.refine((value) => !/^\$[A-Z_]+\d*$/.test(value), `a variable is written with braces: "\${NAME}"`)
+const secret = filled.refine(
+  (value) => !/^\$(?:[A-Z_]+|[a-z]+(?:_[a-z]+)+)\d*$/.test(value),
+  `a variable is written with braces: "\${NAME}"`,
+)
 
 function parseKeyHash(hash: string): void {
   if (!KEY_HASH.test(hash)) throw new RangeError("keyHash must be the key's SHA-256: 64 hexadecimal digits")
@@ -29,7 +32,7 @@ const apiKey = mapping({
 const someText = listOf(filled).refine((values) => values.length > 0, 'this list must not be empty')
 
 const jwt = mapping({
-  secret: secret.optional(),
+  secret: secret.pipe(parsable(checkSecret) as z.ZodType<string, string>).optional(),
   jwksUrl: parsable(checkKeySetUrl).optional(),
   issuer: someText.optional(),
   audience: someText.optional(),

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import { MAX_ARENA_BYTES, MIN_ARENA_BYTES } from '../../engine/vector/arena.ts'
-import { parseBytes, parseDuration } from '../../lake/units.ts'
+import { parseBytes, parseTimeout } from '../../lake/units.ts'
 import type { Config } from '../../runtime/manifest.ts'
 import { bundledSources } from '../apply/bundle-file.ts'
 import { allowProblem } from '../endpoints/check-allow.ts'
@@ -24,7 +24,7 @@ function parseMemory(size: string): void {
 const engine = mapping({
   memory: parsable(parseMemory).optional(),
   cache: z.boolean().optional(),
-  timeout: parsable(parseDuration).optional(),
+  timeout: parsable(parseTimeout).optional(),
   overflow: text.optional(),
 })
 
@@ -49,7 +49,7 @@ const config = mapping(
     reports: mapping({ sql: mapping({ allow: z.array(text) }).optional() }).optional(),
     csv: mapping({ escapeFormulas: z.boolean().optional() }).optional(),
   },
-  { heimdallUrl: HEIMDALL },
+  { heimdallUrl: HEIMDALL, cachePath: 'Ledge keeps cache tables in engine.memory; remove cachePath' },
 )
 
 /** Just enough of a Talos project's shape to know one. */
@@ -67,6 +67,7 @@ export function readConfig(directory: string, resources?: ProjectBase['resources
   if (!yaml) return bundled.length > 0 ? { sources: bundled } : undefined
   refuseTalos(yaml)
   const { sources: own, ...rest } = yaml.read(config)
+  yaml.checkVariables()
   // A bundle may repeat a source that is here, but not contradict it.
   const sources = [...(own ?? []), ...bundled.filter((each) => !own?.some((other) => isDeepStrictEqual(each, other)))]
   for (const [index, { name }] of sources.entries()) {

@@ -24,9 +24,10 @@ export function listOf(item: z.ZodType<string>) {
 }
 
 export function wholeNumber(name: string, least: number) {
-  return z.number().refine((value) => Number.isSafeInteger(value) && value >= least, {
+  const number = z.number().refine((value) => Number.isSafeInteger(value) && value >= least, {
     message: `${name} must be a whole number, ${least} or more`,
   })
+  return z.preprocess((value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value), number)
 }
 
 export const cron = parsable(parseCron).refine((pattern) => !pattern.includes('$'), 'a cron cannot be a variable')

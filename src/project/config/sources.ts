@@ -80,5 +80,5 @@ const plain = mapping(
 
 export const source = z.discriminatedUnion('type', [plain, clickHouse, postgres], {
   error: (issue) =>
-    issue.code === 'invalid_union' ? "a source's type is pg or clickhouse; one that is only files has none" : undefined,
+    issue.code === 'invalid_union' ? 'must be pg or clickhouse; a source that is only files has none' : undefined,
 })

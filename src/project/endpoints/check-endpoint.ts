@@ -1,20 +1,20 @@
 import { SqlError, SqlState } from '../../engine/errors.ts'
-import { type Field, isNumber } from '../../engine/types/data-type.ts'
+import type { Field } from '../../engine/types/data-type.ts'
 import { keyPosition } from '../../http/endpoints/keyset.ts'
-import { StatementError } from '../../template/blame.ts'
+import { chosenName, StatementError } from '../../template/blame.ts'
 import { RenderError, SourceError } from '../../template/errors.ts'
 import type { Piece } from '../../template/fragment.ts'
-import type { Row } from '../../template/query.ts'
 import { Renderer } from '../../template/renderer.ts'
 import { codeOf } from '../../template/sql-context.ts'
-import { type Statement, spanAt } from '../../template/statement.ts'
+import type { Statement } from '../../template/statement.ts'
 import type { Site } from '../../template/template.ts'
 import type { CheckedSource } from '../features/feature.ts'
 import type { ProjectEndpoint } from '../project.ts'
 import { checkCacheTables } from './check-cache.ts'
-import { constantSortKeys, explained, parameterSlips } from './endpoint-slips.ts'
+import { constantKeys, explained, parameterSlips, refuseMisuse, repeatedColumns } from './endpoint-slips.ts'
 import { ANY_VALUE, type Probe, probesFor, relaxed, sampleUser } from './probes.ts'
 import { type ResultField, uniteFields } from './result-fields.ts'
+import { SampleRows } from './sample-rows.ts'
 
 /** Outcomes to impose on conditions, by their numbers. */
 type Overrides = ReadonlyMap<number, boolean>
@@ -72,6 +72,7 @@ class EndpointCheck {
   readonly #failures: Failure[] = []
   readonly #results = new Set<readonly Field[]>()
   readonly #slips = new Set<string>()
+  readonly #rows = new SampleRows()
   #renderError: unknown
   #hasStatement = false
 
@@ -93,8 +94,9 @@ class EndpointCheck {
       if (this.#reached.has(`${condition} ${!outcome}`)) continue
       await this.#try({ probe, overrides: new Map([...overrides, [condition, !outcome]]) })
     }
+    const { file } = this.#endpoint.compilation.template
     return {
-      warnings: [...this.#verdict(), ...this.#slips, ...parameterSlips(this.#endpoint)],
+      warnings: [...this.#verdict(), ...this.#slips, ...this.#rows.slips(file), ...parameterSlips(this.#endpoint)],
       fields: uniteFields([...this.#results]),
     }
   }
@@ -106,7 +108,7 @@ class EndpointCheck {
       if (!this.#reached.has(key)) this.#reached.set(key, { ...trial, condition, outcome })
       return outcome
     }
-    const rowsOf = async (statement: Statement) => [sampleRow(await this.#describe(statement, trial))]
+    const rowsOf = async (statement: Statement) => [this.#rows.make(await this.#describe(statement, trial))]
     try {
       const request = { parameters: trial.probe, headers: [], user: sampleUser(this.#endpoint) }
       const statement = await this.#renderer.render(request, { decide, rowsOf })
@@ -115,6 +117,7 @@ class EndpointCheck {
       const fields = await this.#describe(statement, trial)
       if (fields.length === 0) return
       this.#results.add(fields)
+      for (const slip of repeatedColumns(fields, this.#endpoint)) this.#slips.add(slip)
       checkKeyName(this.#endpoint, fields)
     } catch (error) {
       if (error instanceof Unreadable) throw error.error
@@ -129,7 +132,7 @@ class EndpointCheck {
     const describe = async () => {
       try {
         refuseMisuse(statement)
-        for (const slip of constantSortKeys(statement)) this.#slips.add(slip)
+        for (const slip of [...constantKeys(statement), ...this.#rows.misplacedIn(statement)]) this.#slips.add(slip)
         const { fields } = await this.#sourceOf(statement).database.describe(statement.sql, statement.parameters, {
           readOnly: true,
         })
@@ -157,8 +160,8 @@ class EndpointCheck {
     if (error.code === SqlState.undefinedTable && !this.#sourceOf(statement).hasTables) return true
     if (this.#sourceOf(statement).awaitsTable?.(error)) return true
     if (error.parameter !== undefined && error.code.startsWith('22')) return true
-    const at = error.offset === undefined ? undefined : spanAt(statement, error.offset)?.piece
-    if (at?.kind !== 'identifier') return false
+    const at = chosenName(error, statement)
+    if (!at) return false
     const rules = [...this.#endpoint.endpoint.validations, ...this.#endpoint.compilation.template.validations]
     const isListed = (name: string) => rules.some((rule) => rule.name === 'enum' && rule.parameter === name)
     return at.text === `"${ANY_VALUE}"` || !(at.site.origins ?? []).every(isListed)
@@ -172,7 +175,7 @@ class EndpointCheck {
     const { file } = this.#endpoint.compilation.template
     const warnings: string[] = []
     for (const { statement, error, probe, overrides } of this.#failures) {
-      const fault = new StatementError(explained(error, statement), statement, file)
+      const fault = new StatementError(explained(error, statement, this.#endpoint), statement, file)
       const isNew = statement.spans.some(({ piece }) => hasCode(piece) && !this.#proven.has(piece.site))
       const isGap = error.code === SqlState.syntaxError
       if (isNew || (overrides.size === 0 && !isGap)) throw fault
@@ -201,23 +204,4 @@ function checkKeyName({ endpoint: { pagination }, locate }: ProjectEndpoint, fie
 
 function hasCode(piece: Piece): boolean {
   return piece.kind === 'text' && codeOf(piece.text).trim() !== ''
-}
-
-function refuseMisuse(statement: Statement): void {
-  const code = codeOf(statement.sql)
-  const second = /(?<=;[\s;]*)[^\s;]/.exec(code)
-  if (second) {
-    throw new SqlError(SqlState.featureNotSupported, 'an endpoint runs one statement, and this is a second', {
-      offset: second.index,
-    })
-  }
-  for (const { index } of code.matchAll(/(?<![\w$])\$\d/g)) {
-    if (spanAt(statement, index)?.piece.kind === 'value') continue
-    throw new SqlError(SqlState.undefinedParameter, 'write {{ context.params.name }} for a value', { offset: index })
-  }
-}
-
-function sampleRow(fields: readonly Field[]): Row {
-  const sampleOf = ({ type }: Field) => (isNumber(type) ? 1 : type.kind === 'boolean' ? true : ANY_VALUE)
-  return Object.fromEntries(fields.map((field) => [field.name, sampleOf(field)]))
 }

@@ -21,6 +21,7 @@ export interface EndpointFile {
 /** The settings of the template `file`, from the YAML beside it if there is one. */
 export function readEndpointFile(file: string, yaml: YamlFile | undefined, config: Config): EndpointFile {
   const settings = yaml?.read(endpointSchema) ?? endpointSchema.parse({})
+  yaml?.checkVariables(['headers'])
   const top = { file, line: 1, column: 1 }
   const pathLocation = yaml && settings.urlPath ? yaml.locate(['urlPath']) : top
   const locate = (...path: PropertyKey[]) => yaml?.locate(path) ?? top

@@ -1,6 +1,5 @@
-import { existsSync, readdirSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { isWorkbookName } from '../../lake/formats/registry.ts'
 import { listFiles } from './list-files.ts'
 
 /** Folders that are never read, by the name of the one that is. */
@@ -25,11 +24,4 @@ export async function misplacedFiles(directory: string): Promise<string[]> {
     if (file) warnings.push(`${file} is not read: the folder's name is ${folder}, not ${miss}`)
   }
   return warnings
-}
-
-/** Why a source may lack a table. Neither is a fault by itself: a first load makes the folder, and may read the workbook. */
-export function whyTablesAreMissing(source: string, folder: string): string[] {
-  if (!existsSync(folder)) return [`source ${source} has no tables, since there is no folder ${folder}`]
-  const workbooks = readdirSync(folder).filter(isWorkbookName)
-  return workbooks.map((file) => `${file} is no table: load a workbook with a pipeline, or save it as CSV`)
 }

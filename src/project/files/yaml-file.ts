@@ -1,4 +1,15 @@
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml'
+import {
+  type Alias,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+} from 'yaml'
 import { z } from 'zod'
 import { didYouMean } from '../../engine/suggest.ts'
 import { SourceError } from '../../template/errors.ts'
@@ -19,6 +30,7 @@ const kinds: Readonly<Record<string, string>> = {
 /** What a line that does not parse may show, where the parser's own message would not lead to it. */
 const SLIPS: readonly (readonly [RegExp, string])[] = [
   [/[[{].*(?<!["'])\$\{/, `inside { } or [ ], write "\${NAME}" in quotes`],
+  [/(?:^ *-|[:[,]) *\*(?![\w-])/, 'write a value that starts with * in quotes'],
   [/^```/, 'remove the Markdown code fence (```) around the file'],
   [
     /(?:^[ -]*|:)\u00a0/,
@@ -82,7 +94,7 @@ export class YamlFile {
     }
     this.#lines = new LineCounter()
     this.#document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, merge: true })
-    const [error] = this.#document.errors
+    const error = this.#document.errors[0] ?? unresolvedAlias(this.#document)
     if (!error) return
     const place = this.#placeOf(error.pos[0])
     const line = text.split('\n')[place.line - 1]
@@ -103,6 +115,15 @@ export class YamlFile {
     const entries = without.length > 0 && Object.entries(value ?? {}).filter(([key]) => !without.includes(key))
     const contents = entries ? Object.fromEntries(entries) : value
     return new YamlFile(this.#file, { of: this, path: [...(this.#excerpt?.path ?? []), ...path], contents })
+  }
+
+  /** Throws for a `${` that starts no `${NAME}`. As plain text it could be a key that anyone can guess. */
+  checkVariables(path: Path = [], value = this.#valueAt(path)): void {
+    if (typeof value === 'string' && /\$\{(?![A-Za-z_]\w*\})/.test(value))
+      throw this.error(path, `a variable is written "\${NAME}": letters, digits and _, with no default`)
+    if (typeof value !== 'object' || value === null) return
+    for (const [key, inner] of Array.isArray(value) ? value.entries() : Object.entries(value))
+      this.checkVariables([...path, key], inner ?? null)
   }
 
   /** Where the key at the end of `path` is, or else the nearest thing around it. */
@@ -175,6 +196,18 @@ export class YamlFile {
     const { line, col } = this.#lines.linePos(offset)
     return { file: this.#file, line: Math.max(line, 1), column: col }
   }
+}
+
+/** `*.csv` parses, as an alias, and fails only when it is read, with no place. One within its own anchor has no end. */
+function unresolvedAlias(document: Document): { pos: [number]; message: string } | undefined {
+  let found: Alias | undefined
+  visit(document, {
+    Alias(_key, alias, around) {
+      const target = alias.resolve(document)
+      if (!target || around.includes(target)) found ??= alias
+    },
+  })
+  return found && { pos: [found.range?.[0] ?? 0], message: `no value marked &${found.source} ends before this` }
 }
 
 function isWrongKind(issue: z.core.$ZodIssue): issue is z.core.$ZodIssueInvalidType {

@@ -21,6 +21,8 @@ export interface Compilation {
   readonly attributes: readonly string[]
   /** The names of the validators that it uses, before rendering or during it. */
   readonly validators: readonly string[]
+  /** The names that it compares `context.user.userGroup` with. */
+  readonly groups: readonly string[]
 }
 
 export function compileTemplate(file: string, read: ReadFile): Compilation {
@@ -40,6 +42,7 @@ export function compileTemplate(file: string, read: ReadFile): Compilation {
     parameters: parametersOf(all, flow),
     attributes: attributesOf(all),
     validators: [...rewriter.validators],
+    groups: groupsOf(all),
   }
 }
 
@@ -115,6 +118,19 @@ function contextUses(all: readonly Node[]): Pick<Template, 'headers' | 'readsUse
 
 function attributesOf(all: readonly Node[]): string[] {
   return all.flatMap((node) => (keyOf(node) && contextKey(node.target, 'user') === 'attr' ? (keyOf(node) ?? []) : []))
+}
+
+function groupsOf(all: readonly Node[]): string[] {
+  return all.flatMap((node) => {
+    const sides =
+      node.typename === 'Compare'
+        ? [node.expr, node.ops[0].expr]
+        : node.typename === 'In'
+          ? [node.left, node.right]
+          : []
+    if (!sides.some((side) => contextKey(side, 'user') === 'userGroup')) return []
+    return sides.flatMap(literalValue).filter((name): name is string => typeof name === 'string' && name !== '')
+  })
 }
 
 function parametersOf(all: readonly Node[], flow: Flow): Map<string, unknown[]> {

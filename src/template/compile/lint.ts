@@ -26,6 +26,8 @@ export function lint(files: readonly ParsedFile[], flow: Flow): void {
 
   const problemOf = (node: Node): string | undefined => {
     if (node.typename in unsupportedTags) return `{% ${unsupportedTags[node.typename]} %} is not supported`
+    const slip = slipIn(node, all, variables)
+    if (slip) return slip
     const key = keyOf(node)
     if (key !== undefined && isSymbol(node.target, 'context') && !CONTEXT_KEYS.includes(key)) {
       return unknownName('member of context', key, CONTEXT_KEYS)
@@ -37,6 +39,7 @@ export function lint(files: readonly ParsedFile[], flow: Flow): void {
     if (node.typename === 'Symbol' && !variables.includes(nameOf(node))) {
       const name = nameOf(node)
       if (CONTEXT_KEYS.includes(name)) return `unknown variable "${name}"; did you mean context.${name}?`
+      if (/^(?:True|False|None|NULL)$/.test(name)) return `write ${name.toLowerCase()}, in small letters`
       return `${unknownName('variable', name, variables)} (a parameter is context.params.${name})`
     }
     const method = node.typename === 'FunCall' ? keyOf(node.name) : undefined
@@ -64,6 +67,21 @@ export function lint(files: readonly ParsedFile[], flow: Flow): void {
       if (problem) throw new SourceError({ file, line: node.lineno + 1, column: node.colno + 1 }, problem)
     }
   }
+}
+
+/** Habits from templates whose output is pasted into the SQL, and from other languages. */
+function slipIn(node: Node, all: readonly Node[], variables: readonly string[]): string | undefined {
+  if (node.typename === 'Sub' && node.right.typename === 'Symbol' && !variables.includes(nameOf(node.right))) {
+    const part = (['params', 'headers'] as const).find((each) => contextKey(node.left, each))
+    return part && `a name with a dash is written context.${part}['${keyOf(node.left)}-${nameOf(node.right)}']`
+  }
+  if (node.typename !== 'Filter' || nameOf(node.name) !== 'join') return undefined
+  const [list, separator] = node.args.children
+  // Its Output node stands between it and the text before it.
+  const before = all[all.indexOf(node) - 2]
+  const isInList = before?.typename === 'TemplateData' && /\bin\s*\(\s*$/i.test(nameOf(before))
+  if (!isInList || !contextKey(list, 'params') || !String(separator?.value).includes(',')) return undefined
+  return 'join would make one value of the list in "in (…)"; leave it out, and each is bound by itself'
 }
 
 /** A shared file may ask whether its user has set a variable. */

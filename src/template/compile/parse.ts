@@ -1,3 +1,4 @@
+import lexer from 'nunjucks/src/lexer.js'
 import parser from 'nunjucks/src/parser.js'
 import { quoteName } from '../../engine/sql/quote.ts'
 import { SourceError } from '../errors.ts'
@@ -109,8 +110,14 @@ const extension = {
 
 /** Advice to follow those of nunjucks's messages that speak of its own tokens. */
 const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/^expected variable end/, '; a placeholder holds one expression, and ends with }}'],
+  [
+    /^expected variable end/,
+    '; a placeholder holds one expression, and ends with }}. Put SQL that has {{ in {% raw %}…{% endraw %}',
+  ],
   [/^expected block end/, '; a tag ends with %}, and conditions are written with ==, and, or and not'],
+  [/^expected symbol, got pipe/, '; write or for a fallback, and + to join text'],
+  [/^unexpected token: !/, '; write not'],
+  [/^unknown block tag: (?:end\w+|else|elif)/, '; it does not belong to the block that is open here'],
 ]
 
 export function parse(file: string, source: string): Node {
@@ -131,9 +138,23 @@ function missingPart(node: Node): string | undefined {
   return isHeadless ? 'a value is missing before this' : undefined
 }
 
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r', '\\': '\\', "'": "'", '"': '"' }
+
+/** Nunjucks drops a backslash that escapes nothing, so `format='\d+'` would match `ddd`. It is kept, as in Jinja. */
+function tokensOf(source: string): object {
+  const tokens = lexer.lex(source)
+  const skipString = tokens._parseString.bind(tokens)
+  tokens._parseString = (quote) => {
+    const start = tokens.index + 1
+    skipString(quote)
+    return source.slice(start, tokens.index - 1).replace(/\\(.)/gs, (written, next) => ESCAPES[next] ?? written)
+  }
+  return tokens
+}
+
 function parseLoosely(file: string, source: string): Node {
   try {
-    return parser.parse(source, [extension]) as Node
+    return Object.assign(new parser.Parser(tokensOf(source)), { extensions: [extension] }).parseAsRoot() as Node
   } catch (error) {
     const { message, lineno, colno } = error as Error & { lineno?: number; colno?: number }
     const end = advance({ file, line: 1, column: 1 }, source, source.trimEnd().length)

@@ -188,6 +188,8 @@ export class Rewriter {
     }
     const entries = (keywords?.children ?? []).map((pair) => [nameOf(pair.key), literalValue(pair.value as Node)])
     const args = Object.fromEntries(entries)
+    if (keywords?.children.some((pair) => (pair.value as Node).value instanceof RegExp))
+      this.#fail(node, `${filter}: write the pattern as text, in quotes`)
     const isLiteral = !Object.values(args).includes(undefined)
     const problem = isLiteral ? ruleProblem({ name, args }) : keywordProblem(name, Object.keys(args))
     if (problem) this.#fail(node, `${filter}: ${problem}`)

@@ -24,9 +24,21 @@ export function keywordList(validator: string): string {
 export function ruleProblem(rule: Rule): string | undefined {
   try {
     const problem = keywordProblem(rule.name, Object.keys(rule.args))
-    if (!problem) createValidator(rule)
-    return problem
+    if (problem) return problem
+    createValidator(rule)
+    return rule.name === 'date' ? dateFormatProblem(String(rule.args.format ?? '')) : boundsProblem(rule.args)
   } catch (error) {
     return (error as Error).message
   }
+}
+
+/** Another library's tokens would refuse every date, or read its month as minutes. */
+function dateFormatProblem(format: string): string | undefined {
+  const tokens = format.replace(/\[.*?\]/g, '')
+  const isForeign = /[%yd]|MI|HH(?:12|24)/.test(tokens) || (/m/.test(tokens) && !/h/i.test(tokens))
+  return isForeign ? 'a format is written in Day.js tokens, whose case matters: YYYY-MM-DD HH:mm:ss' : undefined
+}
+
+function boundsProblem({ min, max }: Rule['args']): string | undefined {
+  return Number(min) > Number(max) ? 'min is more than max, so no value would pass' : undefined
 }

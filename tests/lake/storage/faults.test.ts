@@ -178,6 +178,7 @@ test('urls say which store they need', () => {
 
 test('sizes and durations have units', () => {
   expect(['80MB', '1.5 GiB', '64kb', 7].map(parseBytes)).toEqual([80 * 2 ** 20, 1.5 * 2 ** 30, 65536, 7])
+  expect(['30 seconds', '5 minutes', '1min', '2hrs', '1 Day'].map(parseDuration)).toEqual([3e4, 3e5, 6e4, 72e5, 864e5])
   expect(['0s', '250ms', '5m', '1d'].map(parseDuration)).toEqual([0, 250, 300_000, 86_400_000])
   for (const bad of ['80', '-1MB', 'MB', '1 constructor', Number.NaN])
     expect(() => parseBytes(bad)).toThrow('not a size')
