@@ -33,6 +33,8 @@ interface Script {
   readonly text: string
 }
 
+const HELP = 'End a statement with a semicolon. "show tables;" lists the tables, and Ctrl-D leaves.'
+
 export async function sql(query: string | undefined, { project, file, format }: SqlOptions): Promise<void> {
   if (query !== undefined && file !== undefined) throw new Error('give a query or --file, not both')
   const database = openDatabase(resolve(project), query !== undefined || file !== undefined)
@@ -104,11 +106,13 @@ async function prompt(database: Database, format: RowFormat): Promise<void> {
     ask()
   })
 
-  console.error('End a statement with a semicolon. "show tables;" lists the tables, and Ctrl-D leaves.')
+  console.error(HELP)
   ask()
   for await (const line of lines) {
-    if (text === '' && /^(?:\\q|exit|quit);?$/i.test(line.trim())) break
-    if (text !== '' || line.trim() !== '') text += `${text === '' ? withoutShorthand(line) : line}\n`
+    const word = contextAfter(text) === 'code' ? line.trim().toLowerCase().replace(/;$/, '') : ''
+    if (word === '\\q' || (text === '' && ['exit', 'quit'].includes(word))) break
+    if (text === '' && ['help', '\\?'].includes(word)) console.error(HELP)
+    else if (text !== '' || line.trim() !== '') text += `${text === '' ? withoutShorthand(line) : line}\n`
     if (contextAfter(text) === 'code' && codeOf(text).trimEnd().endsWith(';')) {
       running = new AbortController()
       await runScript(database, { name: 'query', text }, format, running.signal).catch((error) =>

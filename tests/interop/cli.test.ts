@@ -73,7 +73,8 @@ test('dev follows templates and data, and keeps the last good build', async () =
   }
   await Promise.all([rebuilt, keepAsking(), keepAsking()])
   expect((await fetch(new URL('b', url))).status).toBe(404)
-  expect((await fetch(url, { method: 'POST', body: ' '.repeat(2 ** 22) })).status).toBe(413)
+  for (let turn = 0; turn < 10; turn++)
+    expect((await fetch(url, { method: 'POST', body: ' '.repeat(2 ** 22) })).status).toBe(413)
 
   const second = await ledge(folder, 'dev', '--port', new URL(url).port).finish()
   expect(second.stderr).toMatch(/^port \d+ is in use; choose another with --port/)

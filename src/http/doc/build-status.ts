@@ -33,7 +33,7 @@ async function watch(onChange: (builds: Builds) => void): Promise<never> {
   }
 }
 
-/** Gives nothing while the server restarts, as it does for each good build. */
+/** Gives nothing where the Worker's restart cuts the question off, as it does for each good build. */
 function ask(known: BuildStatus | undefined, signal: AbortSignal): Promise<BuildStatus | undefined> {
   return send('/doc/build', { method: 'POST', body: JSON.stringify(known ?? {}), signal })
     .then((response) => response.json())

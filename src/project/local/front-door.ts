@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { Agent, createServer, type IncomingMessage, request, type ServerResponse } from 'node:http'
-import type { AddressInfo } from 'node:net'
+import { type AddressInfo, Socket, type TcpNetConnectOpts } from 'node:net'
 import { pipeline } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 
@@ -11,10 +11,27 @@ const IDLE_MILLISECONDS = 2000
 /** `/doc` waits here for news of the next build, and asks again when it is cut off. */
 const LONG_POLL = '/doc/build'
 
+/** A Worker may answer, as with 413, and hang up on the rest of the body. A failed write would lose that answer. */
+class WorkerSocket extends Socket {
+  override _write(chunk: unknown, encoding: BufferEncoding, done: () => void): void {
+    super._write(chunk, encoding, () => done())
+  }
+
+  override _writev(chunks: { chunk: unknown; encoding: BufferEncoding }[], done: () => void): void {
+    super._writev?.(chunks, () => done())
+  }
+}
+
+class WorkerAgent extends Agent {
+  override createConnection(options: object): Socket {
+    return new WorkerSocket().setNoDelay().connect(options as TcpNetConnectOpts)
+  }
+}
+
 /** Keeps `ledge dev`'s port open while the Worker behind it restarts. Requests that come meanwhile wait. */
 export class FrontDoor {
   readonly #server = createServer((incoming, outgoing) => this.#pass(incoming, outgoing))
-  readonly #agent = new Agent({ keepAlive: true, timeout: IDLE_MILLISECONDS })
+  readonly #agent = new WorkerAgent({ keepAlive: true, timeout: IDLE_MILLISECONDS })
   readonly #underWay = new Set<Promise<unknown>>()
   #worker: URL | undefined
   #change: Promise<void> | undefined
@@ -58,8 +75,8 @@ export class FrontDoor {
       outgoing.writeHead(answer.statusCode as number, answer.rawHeaders)
       pipeline(answer, outgoing, () => {})
     })
-    // A Worker may answer, as with 413, and stop reading. That answer still goes out.
-    onward.on('error', () => (outgoing.headersSent ? incoming.resume() : outgoing.destroy()))
+    onward.on('error', () => outgoing.headersSent || outgoing.destroy())
+    onward.on('close', () => incoming.resume())
     incoming.pipe(onward)
     const closed = new Promise((resolve) => outgoing.once('close', resolve))
     if (path !== LONG_POLL) this.#underWay.add(closed)
