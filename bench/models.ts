@@ -148,7 +148,11 @@ async function serveProject(): Promise<Call> {
   const project = await loadProject(FOLDER)
   const app = createApplication(await manifestOf(project), nodePlatform(FOLDER, project.environment))
   return async (path, body) => {
-    const response = await app.request(path, body && { method: 'POST', body: JSON.stringify(body) })
+    const json = body && Buffer.from(JSON.stringify(body))
+    const response = await app.request(
+      path,
+      json && { method: 'POST', body: json, headers: { 'content-length': String(json.length) } },
+    )
     if (!response.ok) throw new Error(`${path}: ${response.status} ${await response.text()}`)
     return response.json()
   }

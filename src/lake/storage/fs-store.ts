@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto'
-import { type BigIntStats, closeSync, fstatSync, openSync, read } from 'node:fs'
+import {
+  type BigIntStats,
+  closeSync,
+  fstatSync,
+  openSync,
+  read,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { constants, link, mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { basename, dirname, join, resolve } from 'node:path'
@@ -15,8 +25,8 @@ import type { StorageFault } from './storage-error.ts'
 
 /** Files that a write makes beside its target start with this, and are never listed. */
 export const WORKING = '.ledge-writing-'
-/** A lock is held for one rename. One this old, in milliseconds, was left by a process that died. */
-const ABANDONED_LOCK = 30_000
+/** A lock is held for one rename. One this old, in milliseconds, was left by a process that died. A write waits longer. */
+const ABANDONED_LOCK = 8000
 
 const readInto = promisify(read)
 
@@ -102,18 +112,18 @@ class FsDriver implements Driver {
   }
 
   /** The bytes are written aside and moved into place, so that a reader never sees half a file. */
-  put(key: string, bytes: Uint8Array, { ifMatch, ifAbsent }: PutOptions): Promise<string> {
+  put(key: string, bytes: Uint8Array, options: PutOptions): Promise<string> {
     const target = join(this.path, key)
     const draft = join(dirname(target), WORKING + randomUUID())
     return explaining(key, async () => {
       try {
         await writeDraft(key, draft, bytes)
-        if (ifAbsent) {
+        if (options.ifAbsent) {
           await link(draft, target).catch((error) => {
             throw codeOf(error) === 'EEXIST' ? failure('changed', key) : error
           })
-        } else if (ifMatch === undefined) await rename(draft, target)
-        else await replaceVersion(key, draft, target, ifMatch)
+        } else if (options.ifMatch === undefined) await rename(draft, target)
+        else await replaceVersion(key, draft, target, options)
       } finally {
         await rm(draft, { force: true })
       }
@@ -141,29 +151,37 @@ async function writeDraft(key: string, draft: string, bytes: Uint8Array): Promis
   }
 }
 
-async function replaceVersion(key: string, draft: string, target: string, etag: string): Promise<void> {
+/** Nothing is awaited while the lock is held, so that a process seldom dies with it. */
+async function replaceVersion(
+  key: string,
+  draft: string,
+  target: string,
+  { ifMatch, signal }: PutOptions,
+): Promise<void> {
   const lock = join(dirname(target), `${WORKING}${basename(target)}.lock`)
-  await takeLock(lock)
+  while (!tryLock(lock)) {
+    await pause(5)
+    signal?.throwIfAborted()
+  }
   try {
-    const current = await unlessMissing(stat(target, { bigint: true }))
-    if (!current || describe(key, current).etag !== etag) throw failure('changed', key)
-    await rename(draft, target)
+    const current = statSync(target, { bigint: true, throwIfNoEntry: false })
+    if (!current || describe(key, current).etag !== ifMatch) throw failure('changed', key)
+    renameSync(draft, target)
   } finally {
-    await rm(lock, { force: true })
+    rmSync(lock, { force: true })
   }
 }
 
-async function takeLock(lock: string): Promise<void> {
-  for (;;) {
-    try {
-      return await writeFile(lock, '', { flag: 'wx' })
-    } catch (error) {
-      if (codeOf(error) !== 'EEXIST') throw error
-    }
-    const held = await unlessMissing(stat(lock))
-    if (held && Date.now() - held.mtimeMs > ABANDONED_LOCK) await rm(lock, { force: true })
-    else await pause(5)
+function tryLock(lock: string): boolean {
+  try {
+    writeFileSync(lock, '', { flag: 'wx' })
+    return true
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error
   }
+  const held = statSync(lock, { throwIfNoEntry: false })
+  if (held && Date.now() - held.mtimeMs > ABANDONED_LOCK) rmSync(lock, { force: true })
+  return false
 }
 
 /** The time of the last change is there because copying tools put the time of modification back. */
