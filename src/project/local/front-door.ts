@@ -71,17 +71,21 @@ export class FrontDoor {
     if (!this.#worker || outgoing.destroyed) return void outgoing.destroy()
     const { method, url: path } = incoming
     const { connection, expect, ...headers } = incoming.headers
+    // workerd drops a connection whose body it has not read, and does not say so.
+    if (method !== 'GET') Object.assign(headers, { connection: 'close' })
     const onward = request(this.#worker, { method, path, headers, agent: this.#agent }, (answer) => {
-      outgoing.writeHead(answer.statusCode as number, answer.rawHeaders)
+      const { connection, ...headers } = answer.headers
+      outgoing.writeHead(answer.statusCode as number, headers)
       pipeline(answer, outgoing, () => {})
     })
     onward.on('error', () => outgoing.headersSent || outgoing.destroy())
-    onward.on('close', () => incoming.resume())
     incoming.pipe(onward)
     const closed = new Promise((resolve) => outgoing.once('close', resolve))
     if (path !== LONG_POLL) this.#underWay.add(closed)
     await closed
     this.#underWay.delete(closed)
-    if (!outgoing.writableFinished) onward.destroy()
+    // What is left of the body is in the way of the client's next request.
+    incoming.unpipe().resume()
+    if (!(outgoing.writableFinished && onward.writableFinished)) onward.destroy()
   }
 }
