@@ -5,7 +5,7 @@ import { resourceName } from '../project/build/workers-settings.ts'
 import { starterFiles } from '../project/starter.ts'
 
 /** A folder may have these for reasons of its own, and keeps them. */
-const OPTIONAL = ['.gitignore', 'wrangler.toml']
+const OPTIONAL = ['.gitignore', 'wrangler.toml', 'model/.gitkeep', 'pipelines/.gitkeep']
 
 export async function init(folder: string): Promise<void> {
   const directory = resolve(folder)

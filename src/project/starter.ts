@@ -1,7 +1,4 @@
 import { COMPATIBILITY_DATE, COMPATIBILITY_FLAGS, DATA_BINDING } from './build/workers-settings.ts'
-import { PROJECT_FOLDERS } from './files/list-files.ts'
-
-const WATCHED = [...PROJECT_FOLDERS, 'data', 'config.yaml', 'bundle.yaml']
 
 /** The files of a new project, by path. `name` suits a Worker and a bucket. */
 export function starterFiles(name: string): Record<string, string> {
@@ -36,6 +33,8 @@ description: What one customer has ordered.
 sample:
   parameters: { name: Ana }
 `,
+    'model/.gitkeep': '',
+    'pipelines/.gitkeep': '',
     'wrangler.toml': `name = "${name}"
 main = ".ledge/workers/index.js"
 compatibility_date = "${COMPATIBILITY_DATE}"
@@ -45,7 +44,8 @@ send_metrics = false
 
 [build]
 command = "npx --no ledge build"
-watch_dir = [${WATCHED.map((path) => `"${path}"`).join(', ')}]
+# Add "checks" and "connectors" once they are there: Wrangler builds once more for each path that is missing.
+watch_dir = ["apis", "model", "pipelines", "data", "config.yaml"]
 
 [[r2_buckets]]
 binding = "${DATA_BINDING}"

@@ -59,11 +59,11 @@ test('two patterns must both match', () => {
 
 test('a parameter is a list where the template uses it as one', async () => {
   const parameters = await parametersOf(`{% set ids = context.params.set %}
-    select {{ context.params.one }} where 1 in ({{ context.params.direct }}) and 1 not IN ( {{ ids }} )
+    select {{ context.params.one }} where 1 in ({{ context.params.direct }}) and 1 = any({{ context.params.among }}) and 1 not IN ( {{ ids }} )
     and 1 in ({{ context.params.checked | is_integer }}) and 1 in ({{ context.params.text.split(',') }})
     {% for tag in context.params.looped %} and {{ tag }} {% endfor %}`)
   const lists = Object.values(parameters).filter(({ isList }) => isList)
-  expect(lists.map(({ name }) => name).sort()).toEqual(['direct', 'looped', 'set'])
+  expect(lists.map(({ name }) => name).sort()).toEqual(['among', 'direct', 'looped', 'set'])
 })
 
 test('operations are named after their paths', () => {

@@ -187,7 +187,7 @@ describe('checking templates against the tables', () => {
     ['select 1', { 'config.yaml': 'rateLimit: { options: { interval: 60 } }' }, /a bare number is milliseconds/],
     ['select 1', { 'apis/orders.yaml': 'urlPath: /api/a' }, /served at \/api\/api\/a/],
     ['select {{ context.params.id }}', { 'apis/orders.yaml': 'urlPath: /a/:key' }, /never its path's :key/],
-    ['select 1', { 'models/tables/a.yaml': '' }, /the folder's name is model, not models/],
+    ['select 1', { 'model/.gitkeep': '', 'models/tables/a.yaml': '' }, /the folder's name is model, not models/],
     ['select 1', { 'apis/b.sql.txt': '' }, /remove the .txt/],
   ])('%j with %j gets a warning', async (sql, files, warning) => {
     expect(await check(sql, files)).toEqual([expect.stringMatching(warning)])

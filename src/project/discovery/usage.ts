@@ -4,7 +4,7 @@ import { contextKey, descendants, literalValue, type Node, nameOf, ungrouped } f
 
 /** What a template's use of its parameters says of them, beyond their validators. */
 export interface Usage {
-  /** Those that it loops over, or puts in `in (…)`. */
+  /** Those that it loops over, or puts in `in (…)` or `any(…)`. */
   readonly lists: ReadonlySet<string>
   /** The constant of a `default` filter, or undefined where several disagree. */
   readonly defaults: ReadonlyMap<string, unknown>
@@ -28,7 +28,7 @@ export function usageOf(file: string, read: ReadFile): Usage {
     if (node.typename === 'For') noteList(node.arr)
     for (const child of node.typename === 'Output' ? node.children : []) {
       const isText = child.typename === 'TemplateData'
-      if (!isText && /\bin\s*\(\s*$/i.test(textBefore)) noteList(child)
+      if (!isText && /\b(?:in|any|all|some)\s*\(\s*$/i.test(textBefore)) noteList(child)
       textBefore = isText ? nameOf(child) : ''
     }
     if (node.typename !== 'Filter') continue

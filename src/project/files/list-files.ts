@@ -1,9 +1,6 @@
 import { openFsStore } from '../../lake/storage/fs-store.ts'
 import type { ObjectInfo } from '../../lake/storage/object-store.ts'
 
-/** Those that a build reads. */
-export const PROJECT_FOLDERS = ['apis', 'model', 'pipelines', 'connectors', 'checks']
-
 /** The files in `directory` whose paths start with `prefix`, less the hidden ones. */
 export async function listFiles(directory: string, prefix: string): Promise<ObjectInfo[]> {
   const { objects } = await openFsStore({ path: directory }).list({ prefix })

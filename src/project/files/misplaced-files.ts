@@ -20,7 +20,7 @@ export async function misplacedFiles(directory: string): Promise<string[]> {
     (file) => `${file} is not read: remove the .txt from its name`,
   )
   for (const [folder, miss] of Object.entries(NEAR_MISSES)) {
-    const [file] = existsSync(join(directory, folder)) ? [] : await filesIn(miss, /\.(?:sql|ya?ml)$/i)
+    const [file] = (await filesIn(folder, /./)).length > 0 ? [] : await filesIn(miss, /\.(?:sql|ya?ml)$/i)
     if (file) warnings.push(`${file} is not read: the folder's name is ${folder}, not ${miss}`)
   }
   return warnings

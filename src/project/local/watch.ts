@@ -3,10 +3,11 @@ import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { BUNDLE_FILES } from '../apply/bundle-file.ts'
 import { CONFIG_FILES } from '../config/config.ts'
-import { listFiles, PROJECT_FOLDERS } from '../files/list-files.ts'
+import { listFiles } from '../files/list-files.ts'
 import type { Project } from '../project.ts'
 import { localFiles } from './sources.ts'
 
+const FOLDERS = ['apis/', 'model/', 'pipelines/', 'connectors/', 'checks/']
 /** What commits write, going by the name alone: a new table's data is there before its metadata. */
 const COMMITTED = /^[^/]+\/(?:.+\/(?:data|metadata)\/|_ledge\.catalog$)/
 const SHORTEST_PAUSE = 200
@@ -26,7 +27,7 @@ export async function fingerprint(project: Project): Promise<Fingerprint> {
   const single = [...CONFIG_FILES, ...BUNDLE_FILES, '.env', ...linked].map(
     (file) => statSync(join(directory, file), { throwIfNoEntry: false })?.ctimeMs,
   )
-  const lists = await Promise.all(PROJECT_FOLDERS.map((folder) => listFiles(directory, `${folder}/`).catch(() => [])))
+  const lists = await Promise.all(FOLDERS.map((folder) => listFiles(directory, folder).catch(() => [])))
   const data = await localFiles(project).catch(() => [])
   return {
     files: JSON.stringify([single, lists, data.filter(({ key }) => !COMMITTED.test(key))]),
