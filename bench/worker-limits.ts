@@ -23,7 +23,7 @@ async function throughput(): Promise<void> {
   const workers = [ledge, await startWorker(bareHono(rows))]
   const paths = Array.from({ length: 700 }, (_, round) => pathOf(POINT_LOOK_UP, round))
   const ways = {
-    "on miniflare's port, as under ledge dev": await Promise.all(workers.map(({ miniflare }) => miniflare.ready)),
+    "on miniflare's port": await Promise.all(workers.map(({ miniflare }) => miniflare.ready)),
     "on the Worker's own socket": workers.map(({ origin }) => origin),
   }
   for (const [way, origins] of Object.entries(ways)) {

@@ -10,7 +10,7 @@ import {
   type ResponseHead,
   requestOf,
 } from './lambda-events.ts'
-import { type LedgeApp, type Lifetime, linkingBelow } from './mount.ts'
+import { type LedgeApp, linkingBelow, type PlatformContext } from './mount.ts'
 
 /** Lambda counts the whole result as JSON, after escaping or base64. */
 const BUFFERED_LIMIT = 6 * 2 ** 20
@@ -21,7 +21,7 @@ const TOO_LARGE =
 /** A Ledge app, a Hono app, or anything else that answers requests. */
 export interface FetchApp extends Partial<Pick<LedgeApp, 'scheduled'>> {
   // biome-ignore lint/suspicious/noExplicitAny: each framework has its own types for these two
-  fetch(request: Request, environment: any, lifetime: any): Response | Promise<Response>
+  fetch(request: Request, environment: any, context: any): Response | Promise<Response>
 }
 
 export interface BufferedResult extends ResponseHead {
@@ -74,7 +74,7 @@ async function invoke<Result>(
   }
 }
 
-async function respond(app: FetchApp, event: HttpEvent, lifetime: Lifetime): Promise<Response> {
+async function respond(app: FetchApp, event: HttpEvent, context: PlatformContext): Promise<Response> {
   let request: Request
   try {
     request = requestOf(event)
@@ -82,7 +82,7 @@ async function respond(app: FetchApp, event: HttpEvent, lifetime: Lifetime): Pro
     return failure(400, 'userError', 'The request has a host, method or header that is not valid')
   }
   const { stage } = pathOf(event)
-  const response = await app.fetch(request, { event, clientAddress: clientAddressOf(event), basePath: stage }, lifetime)
+  const response = await app.fetch(request, { event, clientAddress: clientAddressOf(event), basePath: stage }, context)
   return linkingBelow(stage, new URL(request.url).origin, response)
 }
 

@@ -5,13 +5,13 @@ import { logError } from '../http/log.ts'
 import { type ApplicationOptions, createApplication, logFailure } from './application.ts'
 import { triggerOf } from './cron-triggers.ts'
 import type { Manifest } from './manifest.ts'
-import type { LedgeApp, Lifetime } from './mount.ts'
+import type { LedgeApp, PlatformContext } from './mount.ts'
 import type { Environment } from './variables.ts'
 
 /** What a bundle's entry knows of its platform before any request. */
 export type BundledPlatform = Omit<ApplicationOptions, 'environment' | 'keepAlive'>
 
-const UNBOUNDED: Lifetime = { waitUntil: () => {} }
+const UNBOUNDED: PlatformContext = { waitUntil: () => {} }
 
 /** A Worker gets its environment with an event, so the app, and with it the arena, is made for the first. */
 export function createLazyApp(settle: (environment: Environment) => [Manifest, ApplicationOptions]): LedgeApp {
@@ -29,9 +29,9 @@ export function createLazyApp(settle: (environment: Environment) => [Manifest, A
     }
   }
   return {
-    async fetch(request, environment = {}, lifetime = UNBOUNDED) {
+    async fetch(request, environment = {}, context = UNBOUNDED) {
       const app = started ?? startOrRefuse(...settle(environment as Environment))
-      return app.fetch(request, environment as Environment, lifetime as ExecutionContext)
+      return app.fetch(request, environment as Environment, context as ExecutionContext)
     },
     async scheduled({ cron }, environment = {}) {
       await runJobs(started ?? start(...settle(environment as Environment)), cron)

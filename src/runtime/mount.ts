@@ -1,12 +1,12 @@
 /** Keeps work running after the response has gone out. A Worker's `ExecutionContext` is one. */
-export interface Lifetime {
+export interface PlatformContext {
   waitUntil(work: Promise<unknown>): void
 }
 
 /** A project, as the default export of the module that `ledge build` writes. */
 export interface LedgeApp {
   /** On Workers, pass on the Worker's own `env` and `ctx`. */
-  fetch(request: Request, environment?: unknown, lifetime?: Lifetime): Promise<Response>
+  fetch(request: Request, environment?: unknown, context?: PlatformContext): Promise<Response>
   /** Runs the jobs that are on this schedule, or without one every job. Fails if one of them does. */
   scheduled(trigger: { readonly cron?: string }, environment?: unknown): Promise<void>
 }
@@ -16,12 +16,12 @@ export function mount(app: LedgeApp, basePath: string): LedgeApp {
   if (!/^\/(?!\/)[^?#\\]*$/.test(basePath)) throw new RangeError(`a base path looks like /data, not "${basePath}"`)
   const base = new URL(basePath, 'http://host').pathname.replace(/\/+$/, '')
   return {
-    async fetch(request, environment, lifetime) {
+    async fetch(request, environment, context) {
       const url = new URL(request.url)
       if (!isBelow(url.pathname, base)) return new Response('Not Found', { status: 404 })
       url.pathname = url.pathname.slice(base.length)
       const inner = withBasePath(environment, base)
-      return linkingBelow(base, url.origin, await app.fetch(new Request(url, request), inner, lifetime))
+      return linkingBelow(base, url.origin, await app.fetch(new Request(url, request), inner, context))
     },
     scheduled: (trigger, environment) => app.scheduled(trigger, environment),
   }
