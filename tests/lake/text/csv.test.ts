@@ -132,6 +132,7 @@ test.each([
   [`a,b\n1,"${'x'.repeat(17 * 2 ** 20)}`, 'line 2: the record is longer than 16MB'],
   [`${'a,'.repeat(5000)}b\n`, 'line 1: there are more than 4096 columns'],
   [gzipSync(CLEAN).subarray(0, -9), 'the gzip data is damaged'],
+  [Buffer.from('\n<!DOCTYPE html>\n<title>Sign in</title>\n'), 'this is a web page'],
   [Buffer.from('PK\x03\x04....'), 'this is a ZIP archive or an Excel workbook'],
   [Buffer.concat([Buffer.from('a\né\n'), Buffer.of(0xe9)]), 'line 3 is not valid UTF-8'],
   [utf16('\ufeffa\n1').subarray(0, -1), 'the text is not valid utf-16le'],

@@ -33,6 +33,9 @@ export class DecodedText implements Chunks {
       if (startsWith(head, 0x50, 0x4b, 3, 4) || startsWith(head, 0xd0, 0xcf, 0x11, 0xe0)) {
         throw new FileError(name, 'this is a ZIP archive or an Excel workbook, not text; save it as CSV')
       }
+      if (/^\s*<(?:!doctype html|html)[\s>]/i.test(new TextDecoder().decode(head))) {
+        throw new FileError(name, 'this is a web page, not data; its server may be asking for a sign-in')
+      }
       const decoder = decoderFor(markedEncoding(head) ?? this.#encoding ?? unmarkedEncoding(head), name)
       if (decoder.encoding === 'utf-8') return checked(chunks)
       this.isVerbatim = false
