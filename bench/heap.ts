@@ -1,13 +1,14 @@
+import { setTimeout } from 'node:timers/promises'
 import { fetch, type Miniflare } from 'miniflare'
 
 /** For a Worker whose heap will be watched. */
 export const INSPECTED = { name: 'ledge', inspectorPort: 0 }
 
+/** A collection that is asked for while the isolate is idle may not come until the next request. */
+const PATIENCE_MILLISECONDS = 1000
+
 export interface HeapUse {
-  /** The least is about what is live, since it follows a collection. */
-  readonly least: number
   readonly most: number
-  /** With array buffers, whether they are in use or not yet collected. */
   readonly mostWithBuffers: number
 }
 
@@ -17,31 +18,57 @@ export interface HeapWatch {
   stop(): void
 }
 
-/** Asks the isolate's inspector for its heap every 20 ms. */
-export async function watchHeap(miniflare: Miniflare): Promise<HeapWatch> {
+/**
+ * Asks the isolate's inspector for its heap, again and again. Local workerd has no memory limit to prompt a collection,
+ * so only with `collects`, which forces one first, does that show what is in use.
+ */
+export async function watchHeap(
+  miniflare: Miniflare,
+  { collects, everyMilliseconds }: { collects: boolean; everyMilliseconds: number },
+): Promise<HeapWatch> {
   const inspector = (await miniflare.getInspectorURL()).href.replace('ws:', 'http:')
   const { webSocket } = await fetch(new URL(`/core:user:${INSPECTED.name}`, inspector), {
     headers: { Upgrade: 'websocket' },
   })
   if (!webSocket) throw new Error("workerd's inspector did not answer")
   webSocket.accept()
-  let samples: { usedSize: number; backingStorageSize: number }[] = []
+  type Sample = { usedSize: number; backingStorageSize: number }
+  const waiting = new Map<number, (result: Sample) => void>()
   webSocket.addEventListener('message', ({ data }) => {
-    const { result } = JSON.parse(String(data))
-    if (result?.usedSize) samples.push(result)
+    const { id, result } = JSON.parse(String(data))
+    waiting.get(id)?.(result)
   })
-  let id = 0
-  const timer = setInterval(() => webSocket.send(JSON.stringify({ id: ++id, method: 'Runtime.getHeapUsage' })), 20)
+  const ask = (method: string): Promise<Sample | undefined> => {
+    const id = waiting.size + 1
+    webSocket.send(JSON.stringify({ id, method }))
+    return Promise.race([
+      new Promise<Sample>((resolve) => waiting.set(id, resolve)),
+      setTimeout(PATIENCE_MILLISECONDS, undefined),
+    ])
+  }
+
+  let samples: Sample[] = []
+  let isWatching = true
+  const watch = async (): Promise<void> => {
+    for (; isWatching; await setTimeout(everyMilliseconds)) {
+      const isReady = !collects || (await ask('HeapProfiler.collectGarbage'))
+      const sample = isReady && isWatching && (await ask('Runtime.getHeapUsage'))
+      if (sample) samples.push(sample)
+    }
+  }
+  void watch()
   return {
     take() {
       if (samples.length === 0) throw new Error("workerd's inspector gave no heap size")
-      const sizes = samples.map(({ usedSize }) => usedSize)
-      const withBuffers = samples.map(({ usedSize, backingStorageSize }) => usedSize + backingStorageSize)
+      const taken = samples
       samples = []
-      return { least: Math.min(...sizes), most: Math.max(...sizes), mostWithBuffers: Math.max(...withBuffers) }
+      return {
+        most: Math.max(...taken.map(({ usedSize }) => usedSize)),
+        mostWithBuffers: Math.max(...taken.map(({ usedSize, backingStorageSize }) => usedSize + backingStorageSize)),
+      }
     },
     stop() {
-      clearInterval(timer)
+      isWatching = false
       webSocket.close()
     },
   }

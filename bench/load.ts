@@ -37,16 +37,16 @@ export async function load({ minutes }: Options): Promise<void> {
     bindings: { SECRET: 'any' },
     handleRuntimeStdio: (...streams) => tallyErrors(streams, errors),
   })
-  const heap = await watchHeap(miniflare)
+  const heap = await watchHeap(miniflare, { collects: true, everyMilliseconds: 1000 })
   try {
-    const headings = ['Minute', 'right', 'dropped', 'failed', 'storage faults', 'least heap', 'most heap']
+    const headings = ['Minute', 'right', 'dropped', 'failed', 'storage faults', 'live heap', 'with buffers']
     const row = table(`${CLIENTS} clients, with faults and a writer`, headings)
     const mix = [...calls, ...Array(5).fill(writer.call)]
     for (let minute = 1; minute <= minutes; minute++) {
       const { right, dropped, failures } = await runMinute(origin.origin, mix)
-      const { least, most } = heap.take()
+      const { most, mostWithBuffers } = heap.take()
       const counts = [minute, right, dropped, failures.length, store.take().faults].map(String)
-      row(...counts, megabytes(least), megabytes(most))
+      row(...counts, megabytes(most), megabytes(mostWithBuffers))
       for (const failure of new Set(failures)) console.error(failure)
     }
     await setTimeout(3000)

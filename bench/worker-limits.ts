@@ -14,7 +14,7 @@ const [POINT_LOOK_UP] = SHAPES
 export async function workerLimits(): Promise<void> {
   console.log('\n## One isolate\n')
   await throughput()
-  await memory()
+  for (const collects of [false, true]) await memory(collects)
 }
 
 async function throughput(): Promise<void> {
@@ -39,10 +39,10 @@ async function throughput(): Promise<void> {
   for (const { miniflare } of workers) await miniflare.dispose()
 }
 
-async function memory(): Promise<void> {
+async function memory(collects: boolean): Promise<void> {
   const calls = await mixedCalls()
   const { miniflare, origin } = await startFlights(true, INSPECTED)
-  const heap = await watchHeap(miniflare)
+  const heap = await watchHeap(miniflare, { collects, everyMilliseconds: 20 })
   const total = 10 * calls.length
   await callsPerSecond(CLIENTS, total, async (index) => {
     const { path, check } = calls[(index * 7) % calls.length]
@@ -51,9 +51,9 @@ async function memory(): Promise<void> {
   const { most, mostWithBuffers } = heap.take()
   heap.stop()
   console.log(
-    `Memory from a cold start through ${total} mixed requests of ${CLIENTS} clients, all answered rightly: ` +
+    `Memory from a cold start through ${total} mixed requests of ${CLIENTS} clients, all answered rightly, ${collects ? 'after forced collections' : 'garbage included'}: ` +
       `${megabytes(ARENA_BYTES)} of arena + at most ${megabytes(most)} of heap = ${megabytes(ARENA_BYTES + most)}; ` +
-      `${megabytes(ARENA_BYTES + mostWithBuffers)} with array buffers, whether in use or not yet collected`,
+      `${megabytes(ARENA_BYTES + mostWithBuffers)} with array buffers`,
   )
   await miniflare.dispose()
 }
