@@ -1,4 +1,5 @@
 import type { AggregateCall } from '../plan/plan.ts'
+import { sameExpression } from '../plan/walk.ts'
 import { compareValues } from '../types/compare.ts'
 import type { Value } from '../types/value.ts'
 import type { Region } from '../vector/region.ts'
@@ -12,12 +13,12 @@ export class Records {
   readonly #calls: readonly AggregateCall[]
   #values: readonly Value[]
 
-  /** Nothing, unless every call is a plain `min` or `max` of the same column. */
+  /** Nothing, unless every call is a plain `min` or `max` of the same column. With ORDER BY, one has no result until the end. */
   static of(calls: readonly AggregateCall[]): Records | undefined {
     const column = calls[0]?.operands[0]
     if (column?.kind !== 'column') return undefined
-    const isRecord = ({ name, filter, operands: [operand] }: AggregateCall): boolean =>
-      (name === 'min' || name === 'max') && !filter && operand.kind === 'column' && operand.id === column.id
+    const isRecord = ({ name, filter, order, operands: [operand] }: AggregateCall): boolean =>
+      (name === 'min' || name === 'max') && !filter && order.length === 0 && sameExpression(operand, column)
     return calls.every(isRecord) ? new Records(calls, column) : undefined
   }
 

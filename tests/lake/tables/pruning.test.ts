@@ -86,6 +86,7 @@ describe('a table in the order of a column', async () => {
     ['select min(falling) from t where n < 20000', 1],
     ['select max(n), max(falling) from t', 8],
     ['select max(n), count(*) from t', 8],
+    ['select min(falling order by falling), max(falling) from t', 8],
     ['select step, min(mixed) from t group by step order by step desc limit 1', 8],
   ])('%s reads %i row groups', async (sql, groups) => {
     const expected = await duck(sql.replace('from t', `from '${url}/t.parquet'`))
