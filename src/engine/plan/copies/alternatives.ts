@@ -1,9 +1,9 @@
 import { commonType } from '../../types/coercion.ts'
 import { INTEGER } from '../../types/data-type.ts'
-import { cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
+import { and, cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { columnsOf, type Join, type Plan } from '../plan.ts'
-import { conjunctsOf, idsOf, isDelicate, type Key, keyOf } from '../properties.ts'
+import { conjunctsOf, idsOf, isDelicate, type Key, keyOf, mayFail, readsAny, readsOnly } from '../properties.ts'
 import { sameExpression } from '../walk.ts'
 import { type Copying, opposite, type Side } from './copying.ts'
 
@@ -38,11 +38,28 @@ function armsOf(condition: Expression, rightIds: ReadonlySet<number>): Arm[] | u
   const tests = condition.kind === 'or' ? condition.operands : others.map((item) => compare('=', first, item))
   if (tests.length > MOST_ARMS || isDelicate(condition)) return undefined
   const arms = tests.flatMap((test) => {
-    const keys = conjunctsOf(test).map((part) => keyOf(part, rightIds))
-    const key = keys.find((each) => each?.operator === '=')
+    const key = keyIn(conjunctsOf(test), rightIds)
     return key ? [{ test, key }] : []
   })
   return arms.length === tests.length ? arms : undefined
+}
+
+/** The first equality. An operand that may overflow is computed only for rows that pass their own side's conditions. */
+function keyIn(parts: readonly Expression[], rightIds: ReadonlySet<number>): Key | undefined {
+  for (const [at, part] of parts.entries()) {
+    const key = keyOf(part, rightIds)
+    if (key?.operator !== '=') continue
+    const guarded = (operand: Expression, isOwn: (condition: Expression) => boolean): Expression => {
+      const guards = mayFail(operand) ? parts.slice(0, at).filter(isOwn) : []
+      return guards.length > 0 ? when(and(guards), operand, constant(null, operand.type)) : operand
+    }
+    return {
+      ...key,
+      left: guarded(key.left, (condition) => !readsAny(condition, rightIds)),
+      right: guarded(key.right, (condition) => readsOnly(condition, rightIds)),
+    }
+  }
+  return undefined
 }
 
 /** Where the other side has the same key in every arm, its rows need no copies. */

@@ -3,7 +3,7 @@ import { column, compare, isNull, or } from '../build.ts'
 import { Estimator } from '../cost/estimator.ts'
 import type { Column, ComparisonOperator, Expression } from '../expression.ts'
 import { type Aggregate, type AggregateCall, columnsOf, type Join } from '../plan.ts'
-import { idsOf, isDelicate, keyOf, readsAny, testsExistence } from '../properties.ts'
+import { idsOf, isDelicate, keyOf, mayFail, readsAny, testsExistence } from '../properties.ts'
 import { MIRRORED } from '../simplify/logic.ts'
 import { bottomUp, type Rule } from './rule.ts'
 
@@ -43,6 +43,8 @@ function overExtremes(join: Join, nextId: () => number): Join | undefined {
   const operator = readsAny(inequality.operands[0], rightIds) ? MIRRORED[inequality.operator] : inequality.operator
   const names = DECISIVE[operator]
   if (!sides || !names) return undefined
+  // The extremes are of every right row, where the join would have computed only those with a left row's key.
+  if (keys.length > 0 && mayFail(sides.right)) return undefined
 
   const named = (source: Expression, name = source.kind === 'column' ? source.name : 'key') =>
     column(nextId(), name, source.type)

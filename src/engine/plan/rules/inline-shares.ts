@@ -5,8 +5,8 @@ import { inputsOf, isVolatile } from '../walk.ts'
 import { bottomUp } from './rule.ts'
 
 /**
- * Puts a share's definition where it is read, if it is read once or is only a scan or a literal row. Nothing need then be kept, and
- * each reader's conditions and columns reach the table.
+ * Puts a share's definition where it is read, if it is read once or is only a scan or a literal row. Nothing need
+ * then be kept, and each reader's conditions and columns reach the table.
  */
 export const inlineShares = bottomUp((plan, context) => {
   if (plan.kind !== 'share') return plan
