@@ -102,6 +102,8 @@ describe('plans', () => {
         "with bounds as (select date '2020-01-01' as first) select price from bounds, sales where day >= first and at < (select first + 7 from bounds)",
       'a roll-up reads its input once, and a condition on it reaches the scan':
         'select * from (select shop, day, count(*) from sales group by rollup (1, 2)) totals where shop = 7',
+      'a roll-up with nearly a group to a row keeps none of them':
+        'select count(*) from sales group by rollup (item, at)',
       "a join on an array's elements has a key":
         'select brand from (select array_agg(item) as sold from sales group by shop) s join items on size = any (sold)',
       'a limit sits on its sort': 'select price + 1 from (select * from sales order by at) sorted limit 5',

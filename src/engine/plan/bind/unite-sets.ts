@@ -1,17 +1,20 @@
 import { aggregateFunctions } from '../../functions/registry.ts'
 import { INTEGER } from '../../types/data-type.ts'
 import { cast, coalesce, constant, project } from '../build.ts'
+import { Estimator } from '../cost/estimator.ts'
 import type { Expression } from '../expression.ts'
 import { type Aggregate, type AggregateCall, columnsOf, type Plan } from '../plan.ts'
 import { containsExpression } from '../properties.ts'
 import { copyPlan } from '../rewrite.ts'
-import { isVolatile } from '../walk.ts'
+import { containsNode, isVolatile } from '../walk.ts'
 import type { Context, Grouping } from './context.ts'
 import type { Sets } from './grouping-sets.ts'
 import { callFunction, choose } from './overloads.ts'
 
 /** The aggregates whose result for some groups together follows from the results of each. */
 const MERGEABLE: ReadonlySet<string> = new Set(['count', 'sum', 'avg', 'min', 'max', 'bool_and', 'bool_or'])
+/** Fewer groups than this take too little memory to matter. */
+const MANY_GROUPS = 50_000
 const NOWHERE = { offset: 0 }
 
 /** A grouping by all the keys, and the value of each of the query's calls, over its columns. */
@@ -40,7 +43,8 @@ export function uniteSets(input: Plan, sets: Sets, grouping: Grouping): Plan {
     return { kind: 'share', id, definition, input: union(totalsOf(rows)) }
   }
 
-  if (sets.length > 1 && sets.some((set) => set.length === keys.length) && calls.every(isMergeable)) {
+  const hasFinest = sets.length > 1 && sets.some((set) => set.length === keys.length)
+  if (hasFinest && calls.every(isMergeable) && !hardlyShrinks(input, keys)) {
     const { partial, merging, results } = inTwoSteps(calls, grouping.input)
     const groups = keys.map(({ column, expression }) => binder.assign(expression, column.name))
     const regroups = groups.map(({ column }) => binder.assign(column))
@@ -74,6 +78,18 @@ function aggregateSet({ aggregate, results }: Totals, set: readonly number[], { 
 function isMergeable({ name, distinct, order, operands: [operand] }: AggregateCall): boolean {
   const kind = operand?.type.kind
   return MERGEABLE.has(name) && !distinct && order.length === 0 && kind !== 'real' && kind !== 'interval'
+}
+
+/**
+ * Whether one table has nearly as many groups as rows. Keeping them would take as much memory again as making them, and
+ * reading them no less time than reading the table. Joins and computed keys cannot be estimated well here.
+ */
+function hardlyShrinks(input: Plan, keys: Aggregate['groups']): boolean {
+  if (containsNode(input, ({ kind }) => kind === 'join')) return false
+  const groups = keys.filter(({ expression }) => expression.kind === 'column')
+  const estimator = new Estimator(input)
+  const { rows } = estimator.of({ kind: 'aggregate', input, groups, calls: [] })
+  return rows >= MANY_GROUPS && 2 * rows >= estimator.of(input).rows
 }
 
 /** The calls for the finest groups, those that merge their results, and each original call's value after that. */
