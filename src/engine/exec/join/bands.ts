@@ -8,7 +8,7 @@ import { pick } from '../../vector/masks.ts'
 import type { Region } from '../../vector/region.ts'
 import { convert, flatten, gather } from '../../vector/reshape.ts'
 import { sortRows } from '../../vector/sort.ts'
-import { type FlatVector, flatVector } from '../../vector/vector.ts'
+import { type FlatVector, flatVector, skipRows, valuesOf } from '../../vector/vector.ts'
 import type { RuntimeFilter } from '../context.ts'
 import { compileExpression } from '../evaluate.ts'
 import type { Evaluator, Scope } from '../expressions/scope.ts'
@@ -27,6 +27,8 @@ export interface Band extends JoinBound {
 export function bandsOf(bounds: readonly JoinBound[], held: HeldRows, scope: Scope): Band[] {
   if (held.keyCount > 1 && !hasLongChains(held)) return []
   return bounds.filter(isRanked).flatMap((bound) => {
+    const position = scope.columns.findIndex((column) => sameExpression(column, bound.held))
+    if (position >= 0) return { ...bound, values: valuesOf(held.rows.column(position)) }
     const evaluate = compileExpression(bound.held, scope)
     const values = new ColumnBuffer(bound.held.type, scope.region)
     const scratch = scope.region.child()
@@ -84,11 +86,13 @@ export class BandIndex {
     for (let row = 0; row < count; row++) int32[edges + int32[(numbers >> 2) + row] + 1]++
     for (let key = 1; key <= keyCount; key++) int32[edges + key] += int32[edges + key - 1]
     int32[edges - 1] = int32[edges]
+    scratch.reset()
 
     this.#searches = bands.map(({ streamed, heldIsGreater, values }) => {
-      const { data, validity } = ranksOf(gather(values, this.#order, count, scratch), count, scratch)
-      const envelope = region.store(region.arena.bytes.subarray(data, data + 8 * count))
-      kernels.envelopRanks(envelope, validity, this.#edges, keyCount, heldIsGreater)
+      const sorted = gather(values, this.#order, count, scratch)
+      const envelope = region.allocateRows(count, 8)
+      writeRanks(sorted, count, envelope, scratch)
+      kernels.envelopRanks(envelope, sorted.validity, this.#edges, keyCount, heldIsGreater)
       scratch.reset()
       return { streamed: compileExpression(streamed, scope), fromLeft: heldIsGreater, envelope }
     })
@@ -127,6 +131,17 @@ function ranksOf(values: FlatVector, count: number, region: Region): FlatVector 
   const ranks = flatVector(Layout.Int64, region.allocateRows(count, 8), values.validity)
   region.arena.kernels.rankFloats(values.data, count, ranks.data)
   return ranks
+}
+
+/** A batch at a time, so that there is never a second copy of them all. */
+function writeRanks(values: FlatVector, count: number, target: Pointer, region: Region): void {
+  const scratch = region.child()
+  for (let first = 0; first < count; first += BATCH_SIZE, scratch.reset()) {
+    const size = Math.min(BATCH_SIZE, count - first)
+    const { data } = ranksOf(skipRows(values, first), size, scratch)
+    region.arena.bytes.copyWithin(target + 8 * first, data, data + 8 * size)
+  }
+  scratch.release()
 }
 
 /** The row at fault may be one that another condition keeps from this one. The pairs themselves will tell. */

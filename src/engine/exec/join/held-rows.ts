@@ -74,11 +74,7 @@ export class HeldRows {
     let repeated = false
     for (let end = count; end > 0; end -= BATCH_SIZE, scratch.reset()) {
       const first = Math.max(0, end - BATCH_SIZE)
-      const numbers = this.numbersOf(
-        this.#keyColumns.map((column) => skipRows(column, first)),
-        end - first,
-        scratch,
-      )
+      const numbers = this.numbersOf(this.#keysFrom(first), end - first, scratch)
       repeated = Boolean(kernels.chainRows(numbers, first, end - first, this.#heads, this.next)) || repeated
     }
     scratch.release()
@@ -100,7 +96,15 @@ export class HeldRows {
 
   /** The same for the held rows themselves. */
   ownNumbers(region: Region): Pointer {
-    return this.numbersOf(this.#keyColumns, this.count, region)
+    const numbers = region.allocateRows(this.count, 4)
+    const scratch = region.child()
+    for (let first = 0; first < this.count; first += BATCH_SIZE, scratch.reset()) {
+      const count = Math.min(BATCH_SIZE, this.count - first)
+      const some = this.numbersOf(this.#keysFrom(first), count, scratch)
+      region.arena.bytes.copyWithin(numbers + 4 * first, some, some + 4 * count)
+    }
+    scratch.release()
+    return numbers
   }
 
   /** All the held rows that have each streamed row's key. */
@@ -148,6 +152,10 @@ export class HeldRows {
     })
   }
 
+  #keysFrom(first: number): FlatVector[] {
+    return this.#keyColumns.map((column) => skipRows(column, first))
+  }
+
   #keySet(position: number, region: Region): DenseKeys | KeyFilter | undefined {
     if (this.#index instanceof DenseKeys) return this.#index
     return this.count <= KeyFilter.MOST_KEYS ? new KeyFilter(this.#keyColumns[position], this.count, region) : undefined
@@ -167,11 +175,7 @@ export class HeldRows {
     }
     const table = new KeyTable(layouts, region)
     for (let first = 0; first < this.count; first += BATCH_SIZE, scratch.reset()) {
-      table.add(
-        this.#keyColumns.map((column) => skipRows(column, first)),
-        Math.min(BATCH_SIZE, this.count - first),
-        scratch,
-      )
+      table.add(this.#keysFrom(first), Math.min(BATCH_SIZE, this.count - first), scratch)
     }
     return table
   }
