@@ -5,6 +5,7 @@
 // a time, from a multiple of four, so that few searches take a second step and its branch is seldom mispredicted.
 import { copyBytes, sameBytes } from './shared/bytes'
 import { FLOAT64, INT32, INT128, INTERVAL, isValid, read, sliceLength, sliceStart, write } from './shared/layout'
+import { mix } from './shared/mix'
 import { canonicalFloat, writeSpan } from './shared/order'
 
 /** How many rows' slots are fetched together. */
@@ -63,12 +64,6 @@ export function hashKeys(rows: usize, stride: i32, fixedBytes: i32, sliceCount: 
 function hashBytes(hash: u64, at: usize, length: i32): u64 {
   for (; length >= 8; length -= 8, at += 8) hash = mix(hash ^ load<u64>(at))
   return length === 0 ? hash : mix(hash ^ (load<u64>(at) << ((64 - 8 * length) as u64)))
-}
-
-function mix(value: u64): u64 {
-  // 2^64 over the golden ratio, in halves because the linter reads a literal as a float.
-  const product = value * (((0x9e3779b9 as u64) << 32) | 0x7f4a7c15)
-  return product ^ (product >> 32)
 }
 
 /**
@@ -185,62 +180,6 @@ export function moveKeySlices(slices: usize, stride: i32, sliceCount: i32, count
   return total as f64
 }
 
-/**
- * Adds a digit of base `size` to each row's int32 code, or starts the codes where `codes` is 0. The digit is an
- * integer of `width` bytes less `base`, in that width; NULL is the last digit.
- */
-export function appendDigits(
-  codes: usize,
-  width: i32,
-  data: usize,
-  validity: usize,
-  base: i32,
-  size: i32,
-  count: i32,
-  output: usize,
-): void {
-  const widthMask = i32x4.splat(width === 4 ? -1 : (1 << (8 * width)) - 1)
-  for (let row = 0; row < count; row += 4) {
-    let digits =
-      width === 1 ? fourBytes(data + row) : width === 2 ? v128.load16x4_u(data + 2 * row) : v128.load(data + 4 * row)
-    digits = v128.and(i32x4.sub(digits, i32x4.splat(base)), widthMask)
-    if (validity !== 0) digits = v128.bitselect(digits, i32x4.splat(size - 1), i32x4.neg(fourBytes(validity + row)))
-    if (codes !== 0) digits = i32x4.add(digits, i32x4.mul(v128.load(codes + 4 * row), i32x4.splat(size)))
-    v128.store(output + 4 * row, digits)
-  }
-}
-
-function fourBytes(at: usize): v128 {
-  return i32x4.extend_low_i16x8_u(v128.load8x8_u(at))
-}
-
-/** Selects the rows whose int32 is below `limit`, which are expected to be few. */
-export function selectBelow(numbers: usize, limit: i32, count: i32, rows: usize): i32 {
-  let found = 0
-  for (let row = 0; row < count; row += 8) {
-    const lowest = i32x4.min_s(v128.load(numbers + 4 * row), v128.load(numbers + 4 * row, 16))
-    if (!v128.any_true(i32x4.lt_s(lowest, i32x4.splat(limit)))) continue
-    for (let at = row; at < min(row + 8, count); at++) {
-      write<i32>(rows, found, at)
-      found += i32(read<i32>(numbers, at) < limit)
-    }
-  }
-  return found
-}
-
-/** Of some rows, keeps the first with each code. It notes a code by making its cell, which was below -1, a -1. */
-export function keepFirstOfCodes(rows: usize, count: i32, codes: usize, cells: usize): i32 {
-  let kept = 0
-  for (let index = 0; index < count; index++) {
-    const row = read<i32>(rows, index)
-    const code = read<i32>(codes, row)
-    write<i32>(rows, kept, row)
-    kept += i32(read<i32>(cells, code) < -1)
-    write<i32>(cells, code, -1)
-  }
-  return kept
-}
-
 /** Selects the first row of each key that is numbered `next` or later. Keys are numbered in order of appearance. */
 export function selectFirsts(numbers: usize, next: i32, count: i32, rows: usize): i32 {
   let found = 0
@@ -249,29 +188,4 @@ export function selectFirsts(numbers: usize, next: i32, count: i32, rows: usize)
     found += i32(read<i32>(numbers, row) === next + found)
   }
   return found
-}
-
-/** A filter of int64s is `2 ** logSize` bits, of which each key sets one. Gives how many bits this has newly set. */
-export function markKeyFilter(bits: usize, logSize: u32, keys: usize, validity: usize, count: i32): i32 {
-  let marked = 0
-  for (let row = 0; row < count; row++) {
-    if (!isValid(validity, row)) continue
-    const bit = inline.always(bitOf(read<i64>(keys, row), logSize))
-    const word = bits + ((bit >>> 5) << 2)
-    marked += (~load<u32>(word) >>> bit) & 1
-    store<u32>(word, load<u32>(word) | (1 << bit))
-  }
-  return marked
-}
-
-/** Writes whether each int64 may be a key. */
-export function testKeyFilter(bits: usize, logSize: u32, values: usize, count: i32, mask: usize): void {
-  for (let row = 0; row < count; row++) {
-    const bit = inline.always(bitOf(read<i64>(values, row), logSize))
-    write<u8>(mask, row, ((load<u32>(bits + ((bit >>> 5) << 2)) >>> bit) & 1) as u8)
-  }
-}
-
-function bitOf(value: i64, logSize: u32): u32 {
-  return (inline.always(mix(value)) >>> (64 - logSize)) as u32
 }
