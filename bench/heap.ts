@@ -68,8 +68,8 @@ export async function watchHeap(
       }
     },
     stop() {
+      if (isWatching) webSocket.close()
       isWatching = false
-      webSocket.close()
     },
   }
 }

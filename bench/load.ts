@@ -49,6 +49,7 @@ export async function load({ minutes }: Options): Promise<void> {
       row(...counts, megabytes(most), megabytes(mostWithBuffers))
       for (const failure of new Set(failures)) console.error(failure)
     }
+    heap.stop()
     await setTimeout(3000)
     const held = /by="queries"} (\d+)/.exec(String(await download(new URL('/metrics', origin))))?.[1]
     console.log(`\nNo wrong answer. Queries hold ${held} bytes of the arena afterwards.`)
