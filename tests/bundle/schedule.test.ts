@@ -1,18 +1,12 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { Journal } from '../../src/bundle/journal.ts'
 import { phaseAt } from '../../src/bundle/schedule.ts'
 import { openMemoryStore } from '../../src/lake/storage/memory-store.ts'
 import { holdClock } from '../support/application.ts'
 import { writeFiles } from '../support/project.ts'
 import { interrupt, sql, testBundle } from './support.ts'
-
-// So that a watch soon sees that the date has been moved.
-vi.mock('../../src/engine/abort.ts', async (original) => {
-  const { pause, ...rest } = await original()
-  return { ...rest, pause: (milliseconds, signal) => pause(Math.min(milliseconds, 5), signal) }
-})
 
 const FILL = 'create table t (n int); insert into t values (1)'
 
@@ -44,6 +38,12 @@ test('apply takes a bundle down and up as its schedule says', async () => {
 test('--watch follows the schedule past a turn that fails, until it is stopped', async () => {
   const advance = holdClock()
   vi.setSystemTime('2025-01-01T00:00:30Z')
+  // So that the watch soon sees that the date has been moved. Test files share their modules, so `pause` cannot be mocked.
+  const realTimeout = setTimeout
+  const timers = vi
+    .spyOn(globalThis, 'setTimeout')
+    .mockImplementation((wake, delay, ...rest) => realTimeout(wake, Math.min(delay, 50), ...rest))
+  onTestFinished(() => timers.mockRestore())
   const resources = [sql('a', FILL)]
   const schedule = {
     initialState: 'create',

@@ -9,16 +9,8 @@ import { ReliableStore } from '../../src/lake/storage/reliable-store.ts'
 import { captured, SMALL_CONFIG, sqlIn } from '../support/commands.ts'
 import { folderWith, writeFiles } from '../support/project.ts'
 
-const signals = vi.hoisted(() => ({ stop() {} }))
-vi.mock('../../src/cli/signals.ts', () => ({
-  onStopSignal(stop) {
-    signals.stop = stop
-    return () => {}
-  },
-}))
-
 /** As Ctrl-C would, for the command that started last. */
-export const interrupt = () => signals.stop()
+export const interrupt = () => process.listeners('SIGINT').at(-1)()
 
 export const sql = (id, text, more) => ({ id, spec: { name: id, type: 'sql', sql: text }, ...more })
 
