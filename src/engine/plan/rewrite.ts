@@ -1,7 +1,8 @@
 // Edits that several rules make.
-import { passThrough, project } from './build.ts'
+import { and, constant, passThrough, project, when } from './build.ts'
 import type { Column, Expression } from './expression.ts'
 import { type Assignment, columnsOf, type Plan, type Project, type Share } from './plan.ts'
+import { readsAny, readsOnly } from './properties.ts'
 import { mapExpressions, mapInputs, mapOperands, operandsOf } from './walk.ts'
 
 /** Expressions by the id of the column that each stands in for. */
@@ -27,6 +28,17 @@ export function byPosition(columns: readonly Column[], replacements: readonly Ex
 
 export function sizeOf(expression: Expression): number {
   return operandsOf(expression).reduce((size, operand) => size + sizeOf(operand), 1)
+}
+
+/** An operand of a join's key, which is NULL for a row that fails one of these conditions that reads only its side. */
+export function guardOperand(
+  operand: Expression,
+  conditions: readonly Expression[],
+  rightIds: ReadonlySet<number>,
+): Expression {
+  const isOnRight = readsAny(operand, rightIds)
+  const guards = conditions.filter((other) => (isOnRight ? readsOnly(other, rightIds) : !readsAny(other, rightIds)))
+  return guards.length > 0 ? when(and(guards), operand, constant(null, operand.type)) : operand
 }
 
 export function isPassThrough({ column, expression }: Assignment): boolean {

@@ -34,7 +34,7 @@ const UNSUPPORTED = ['grant', 'revoke', 'merge', 'prepare', 'execute', 'declare'
 
 /** The statements of some SQL, which semicolons separate. Empty ones are passed over. */
 export function parse(sql: string): Statement[] {
-  const tokens = new TokenStream(sql, grammar)
+  const tokens = tokensOf(sql)
   const statements: Statement[] = []
   while (tokens.peek().kind !== 'end') {
     if (tokens.accept(';')) continue
@@ -44,14 +44,14 @@ export function parse(sql: string): Statement[] {
   return statements
 }
 
-/** For statements that are not the engine's, and may hold a query. */
+/** Exported for statements that are not the engine's, and may hold a query. */
 export function tokensOf(sql: string): TokenStream {
   return new TokenStream(sql, grammar)
 }
 
 /** The SQL of an expression that has been parsed before, such as a stored DEFAULT. */
 export function parseStoredExpression(sql: string): Syntax {
-  return new TokenStream(sql, grammar).expression()
+  return tokensOf(sql).expression()
 }
 
 function parseStatement(tokens: TokenStream): Statement {

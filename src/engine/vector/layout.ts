@@ -58,6 +58,12 @@ export function layoutOf(type: DataType): Layout {
   }
 }
 
+/** Whether each value of the type is one integer or float of at most 64 bits. */
+export function fitsWord(type: DataType): boolean {
+  const layout = layoutOf(type)
+  return layout <= Layout.Int64 || layout === Layout.Float64
+}
+
 /** The narrowest layout that is sure to hold integers within these bounds, which past 2^53 are only approximate. */
 export function narrowestLayout(min: number, max: number): Layout {
   const reach = Math.max(-min - 1, max)

@@ -35,8 +35,9 @@ export function lastMoment(start: string, unit: Granularity): string {
 }
 
 /**
- * Joins each of `buckets`, as "the bucket", to each `time` that its window has. To test every pair would be quadratic,
- * so a window with two ends is listed under each calendar unit that it touches, and a time meets only those of its own.
+ * Joins each of `buckets`, as "the bucket", to each `time` that its window has. A remote database may test every pair
+ * unless it has an equality, so a window with two ends is listed under each calendar unit that it touches, and a time
+ * meets only those of its own.
  */
 export function joinBuckets(buckets: string, time: string, granularity: Granularity, window: RollingWindow): string {
   const { since, until } = limitsOf(...edgesOf(granularity, window))

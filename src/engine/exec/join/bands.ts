@@ -3,7 +3,7 @@ import { sameExpression } from '../../plan/walk.ts'
 import type { Pointer } from '../../vector/arena.ts'
 import { BATCH_SIZE, type Batch, sliceRows } from '../../vector/batch.ts'
 import { ColumnBuffer } from '../../vector/column-buffer.ts'
-import { Layout, layoutOf } from '../../vector/layout.ts'
+import { fitsWord, Layout } from '../../vector/layout.ts'
 import { pick } from '../../vector/masks.ts'
 import type { Region } from '../../vector/region.ts'
 import { convert, flatten, gather } from '../../vector/reshape.ts'
@@ -119,7 +119,7 @@ export class BandIndex {
 }
 
 function isRanked({ streamed, held }: JoinBound): boolean {
-  return [streamed, held].every(({ type }) => layoutOf(type) <= Layout.Int64 || layoutOf(type) === Layout.Float64)
+  return fitsWord(streamed.type) && fitsWord(held.type)
 }
 
 function sharesSide(left: JoinBound, right: JoinBound): boolean {

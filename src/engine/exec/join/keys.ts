@@ -20,18 +20,18 @@ export interface JoinBound extends Operands {
 
 export function asKey(condition: Expression, held: readonly Column[]): JoinKey | undefined {
   if (condition.kind !== 'compare' || (condition.operator !== '=' && condition.operator !== 'same')) return undefined
-  const operands = operandsOf(condition, held)
+  const operands = sidesOf(condition, held)
   return operands && { ...operands, nullSafe: condition.operator === 'same' }
 }
 
 export function asBound(condition: Expression, held: readonly Column[]): JoinBound | undefined {
   if (condition.kind !== 'compare' || !['<', '<=', '>', '>='].includes(condition.operator)) return undefined
-  const operands = operandsOf(condition, held)
+  const operands = sidesOf(condition, held)
   const greater = condition.operands[condition.operator.startsWith('>') ? 0 : 1]
   return operands && { ...operands, heldIsGreater: operands.held === greater }
 }
 
-function operandsOf(condition: Comparison, held: readonly Column[]): Operands | undefined {
+function sidesOf(condition: Comparison, held: readonly Column[]): Operands | undefined {
   if (isVolatile(condition)) return undefined
   const sides = condition.operands.map((operand) => {
     const areHeld = [...referencedColumns(operand)].map((id) => held.some((column) => column.id === id))

@@ -4,6 +4,7 @@ import { jsonOf } from '../../types/json-form.ts'
 import { checkInterval } from '../../types/temporal/range.ts'
 import type { Interval } from '../../types/value.ts'
 import { sameRows } from '../../vector/compare.ts'
+import { fitsWord } from '../../vector/layout.ts'
 import type { Region } from '../../vector/region.ts'
 import { numberReader, readerOf, vectorOf } from '../../vector/values.ts'
 import { type FlatVector, skipRows } from '../../vector/vector.ts'
@@ -111,7 +112,7 @@ function withinGroup(summaryOf: (type: DataType) => Summarize): Omit<AggregateOv
     unsorted(call, descending) {
       const [given] = call.constants
       const fractions = typeof given === 'string' ? fractionsIn(given).filter((each) => each !== null) : [Number(given)]
-      if (!fractions.every(isFraction) || !Picker.takes(call.types[1])) return undefined
+      if (!fractions.every(isFraction) || !fitsWord(call.types[1])) return undefined
       return new Picker(call, summaryOf(call.types[1]), { descending, places: placesOf(fractions) })
     },
   }

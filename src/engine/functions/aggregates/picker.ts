@@ -1,4 +1,3 @@
-import type { DataType } from '../../types/data-type.ts'
 import type { Value } from '../../types/value.ts'
 import type { Pointer } from '../../vector/arena.ts'
 import { Growable } from '../../vector/growable.ts'
@@ -33,10 +32,6 @@ export class Picker implements Accumulator {
   #count = 0
   #groupCount = 0
   #isGrouped = false
-
-  static takes(type: DataType): boolean {
-    return layoutOf(type) <= Layout.Int64 || layoutOf(type) === Layout.Float64
-  }
 
   constructor(call: Call, summarize: Summarize, picks: Picks) {
     this.#call = call

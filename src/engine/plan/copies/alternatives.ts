@@ -1,9 +1,10 @@
 import { commonType } from '../../types/coercion.ts'
 import { INTEGER } from '../../types/data-type.ts'
-import { and, cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
+import { cast, column, compare, constant, FALSE, filter, isNull, join, not, or, when } from '../build.ts'
 import type { Column, Expression } from '../expression.ts'
 import { columnsOf, type Join, type Plan } from '../plan.ts'
-import { conjunctsOf, idsOf, isDelicate, type Key, keyOf, mayFail, readsAny, readsOnly } from '../properties.ts'
+import { conjunctsOf, idsOf, isDelicate, type Key, keyOf, mayFail } from '../properties.ts'
+import { guardOperand } from '../rewrite.ts'
 import { sameExpression } from '../walk.ts'
 import { type Copying, opposite, type Side } from './copying.ts'
 
@@ -49,15 +50,9 @@ function keyIn(parts: readonly Expression[], rightIds: ReadonlySet<number>): Key
   for (const [at, part] of parts.entries()) {
     const key = keyOf(part, rightIds)
     if (key?.operator !== '=') continue
-    const guarded = (operand: Expression, isOwn: (condition: Expression) => boolean): Expression => {
-      const guards = mayFail(operand) ? parts.slice(0, at).filter(isOwn) : []
-      return guards.length > 0 ? when(and(guards), operand, constant(null, operand.type)) : operand
-    }
-    return {
-      ...key,
-      left: guarded(key.left, (condition) => !readsAny(condition, rightIds)),
-      right: guarded(key.right, (condition) => readsOnly(condition, rightIds)),
-    }
+    const guarded = (operand: Expression): Expression =>
+      mayFail(operand) ? guardOperand(operand, parts.slice(0, at), rightIds) : operand
+    return { ...key, left: guarded(key.left), right: guarded(key.right) }
   }
   return undefined
 }

@@ -1,7 +1,7 @@
-import { and, coalesce, constant, FALSE, when } from '../build.ts'
-import type { Expression } from '../expression.ts'
+import { coalesce, FALSE } from '../build.ts'
 import { columnsOf } from '../plan.ts'
-import { idsOf, isDelicate, keyOf, readsAny, readsOnly } from '../properties.ts'
+import { idsOf, isDelicate, keyOf } from '../properties.ts'
+import { guardOperand } from '../rewrite.ts'
 import { isVolatile, mapList, mapOperands, update } from '../walk.ts'
 import { bottomUp } from './rule.ts'
 
@@ -17,12 +17,9 @@ export const guardKeys = bottomUp((plan) => {
     const earlier = plan.conditions.slice(0, index).filter((other) => !isVolatile(other))
     if (earlier.some((other) => keyOf(other, rightIds))) return coalesce([condition, FALSE])
 
-    return mapOperands(condition, (operand) => {
-      const isOnRight = readsAny(operand, rightIds)
-      const isBeside = (other: Expression) => (isOnRight ? readsOnly(other, rightIds) : !readsAny(other, rightIds))
-      const guards = isDelicate(operand) ? earlier.filter(isBeside) : []
-      return guards.length > 0 ? when(and(guards), operand, constant(null, operand.type)) : operand
-    })
+    return mapOperands(condition, (operand) =>
+      isDelicate(operand) ? guardOperand(operand, earlier, rightIds) : operand,
+    )
   })
   return update(plan, { conditions })
 })
