@@ -56,7 +56,8 @@ test('a query has at most six requests under way, over all its tables', async ()
   const rows = await open()
   // Long enough for all six connections to open before the first answer, on a busy machine too.
   server.fault = () => ({ delay: 400 })
-  await rows('select max(delay), max(a) from (select max(delay) as delay from flights) f, t')
+  // Sums read every part. A scan that ends early cancels requests, which the server would go on counting.
+  await rows('select sum(delay), sum(a) from (select sum(delay) as delay from flights) f, t')
   expect(server.busiest).toBe(6)
 })
 
